@@ -1,4 +1,5 @@
-// Package cpu tells the numeric packages which kernels to run.
+// Package cpu tells the numeric packages which kernels to run, and reads the
+// processor clock.
 package cpu
 
 import "runtime"

@@ -1,0 +1,183 @@
+package arrowio
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strings"
+
+	"github.com/apache/arrow/go/v15/arrow"
+	"github.com/apache/arrow/go/v15/arrow/array"
+	"github.com/apache/arrow/go/v15/arrow/arrio"
+	"github.com/apache/arrow/go/v15/arrow/memory"
+
+	"github.com/reprise/reprise/results/table"
+)
+
+// Limits on what a file may decompress to.
+const (
+	maxCells       = 500_000_000
+	maxBufferBytes = 2 << 30
+)
+
+// boundedAllocator refuses the huge buffer that a damaged length would ask for.
+type boundedAllocator struct{ memory.Allocator }
+
+func newBoundedAllocator() boundedAllocator { return boundedAllocator{memory.NewGoAllocator()} }
+
+func (a boundedAllocator) Allocate(size int) []byte { return a.Reallocate(size, nil) }
+
+func (a boundedAllocator) Reallocate(size int, old []byte) []byte {
+	if int64(size) > maxBufferBytes {
+		panic(fmt.Sprintf("it asks for a buffer of %d bytes, above the limit of 2 GiB", size))
+	}
+	return a.Allocator.Reallocate(size, old)
+}
+
+func toRecord(t *table.Table) arrow.Record {
+	fields := make([]arrow.Field, len(t.Columns))
+	arrays := make([]arrow.Array, len(t.Columns))
+	for j := range t.Columns {
+		arrays[j] = toArray(&t.Columns[j])
+		fields[j] = arrow.Field{Name: t.Columns[j].Name, Type: arrays[j].DataType(), Nullable: true}
+	}
+	return array.NewRecord(arrow.NewSchema(fields, nil), arrays, int64(t.Len()))
+}
+
+func toArray(c *table.Column) arrow.Array {
+	var valid []bool
+	for _, null := range c.Null {
+		valid = append(valid, !null)
+	}
+	switch c.Kind {
+	case table.Int:
+		b := array.NewInt64Builder(memory.DefaultAllocator)
+		b.AppendValues(c.Ints, valid)
+		return b.NewArray()
+	case table.Float:
+		b := array.NewFloat64Builder(memory.DefaultAllocator)
+		b.AppendValues(c.Floats, valid)
+		return b.NewArray()
+	case table.Text:
+		b := array.NewStringBuilder(memory.DefaultAllocator)
+		b.AppendValues(c.Texts, valid)
+		return b.NewArray()
+	}
+	flags := make([]bool, len(c.Ints))
+	for i, n := range c.Ints {
+		flags[i] = n != 0
+	}
+	b := array.NewBooleanBuilder(memory.DefaultAllocator)
+	b.AppendValues(flags, valid)
+	return b.NewArray()
+}
+
+func fromRecords(schema *arrow.Schema, records arrio.Reader) (*table.Table, error) {
+	t := &table.Table{Columns: make([]table.Column, schema.NumFields())}
+	for j, f := range schema.Fields() {
+		if _, nested := f.Type.(arrow.NestedType); nested {
+			return nil, fmt.Errorf("column %q has the nested type %v; flatten it", f.Name, f.Type)
+		}
+		t.Columns[j] = table.Column{Name: f.Name, Kind: kindOf(f.Type)}
+	}
+	for cells := int64(0); ; {
+		record, err := records.Read()
+		if errors.Is(err, io.EOF) {
+			return t, nil
+		}
+		if err != nil {
+			return nil, err
+		}
+		if cells += record.NumRows() * record.NumCols(); cells > maxCells {
+			return nil, fmt.Errorf("the table has more than the limit of %d cells", maxCells)
+		}
+		for j := range t.Columns {
+			appendArray(&t.Columns[j], record.Column(j))
+		}
+	}
+}
+
+func kindOf(t arrow.DataType) table.Kind {
+	if dictionary, ok := t.(*arrow.DictionaryType); ok {
+		t = dictionary.ValueType
+	}
+	switch id := t.ID(); {
+	case id == arrow.BOOL || id == arrow.NULL:
+		return table.Bool
+	case arrow.IsInteger(id):
+		return table.Int
+	case arrow.IsFloating(id) || arrow.IsDecimal(id):
+		return table.Float
+	}
+	return table.Text
+}
+
+func appendArray(c *table.Column, a arrow.Array) {
+	if a.NullN() == 0 && c.Null == nil {
+		switch a := a.(type) {
+		case *array.Int64:
+			c.Ints = append(c.Ints, a.Int64Values()...)
+			return
+		case *array.Float64:
+			c.Floats = append(c.Floats, a.Float64Values()...)
+			return
+		}
+	}
+	for i := range a.Len() {
+		c.Append(cell(a, i))
+	}
+}
+
+func cell(a arrow.Array, i int) table.Value {
+	if a.IsNull(i) || a.DataType().ID() == arrow.NULL {
+		return table.Value{Null: true}
+	}
+	switch a := a.(type) {
+	case *array.Boolean:
+		return table.BoolValue(a.Value(i))
+	case *array.Int8:
+		return integer(a.Value(i))
+	case *array.Int16:
+		return integer(a.Value(i))
+	case *array.Int32:
+		return integer(a.Value(i))
+	case *array.Int64:
+		return integer(a.Value(i))
+	case *array.Uint8:
+		return integer(a.Value(i))
+	case *array.Uint16:
+		return integer(a.Value(i))
+	case *array.Uint32:
+		return integer(a.Value(i))
+	case *array.Uint64:
+		if a.Value(i) > math.MaxInt64 {
+			return table.FloatValue(float64(a.Value(i)))
+		}
+		return integer(a.Value(i))
+	case *array.Float16:
+		return table.FloatValue(float64(a.Value(i).Float32()))
+	case *array.Float32:
+		return table.FloatValue(float64(a.Value(i)))
+	case *array.Float64:
+		return table.FloatValue(a.Value(i))
+	case *array.Decimal128:
+		return table.FloatValue(a.Value(i).ToFloat64(a.DataType().(arrow.DecimalType).GetScale()))
+	case *array.Decimal256:
+		return table.FloatValue(a.Value(i).ToFloat64(a.DataType().(arrow.DecimalType).GetScale()))
+	case *array.Dictionary:
+		return cell(a.Dictionary(), a.GetValueIndex(i))
+	case *array.Timestamp:
+		unit := a.DataType().(*arrow.TimestampType).Unit
+		return table.TextValue(a.Value(i).ToTime(unit).Format("2006-01-02T15:04:05.999999999"))
+	case *array.String:
+		return table.TextValue(a.Value(i))
+	case *array.Binary:
+		return table.TextValue(a.ValueString(i))
+	}
+	return table.TextValue(strings.Clone(a.ValueStr(i)))
+}
+
+func integer[T int8 | int16 | int32 | int64 | uint8 | uint16 | uint32 | uint64](n T) table.Value {
+	return table.IntValue(int64(n))
+}
