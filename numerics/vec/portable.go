@@ -1,3 +1,5 @@
+//go:build !amd64 || purego
+
 package vec
 
 func fill(dst []float64, a float64) { fillPortable(dst, a) }

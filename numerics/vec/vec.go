@@ -9,6 +9,8 @@
 // alignment, and an element's result does not depend on its position.
 package vec
 
+//go:generate go run ./internal/generate -out kernels_amd64.s -stubs kernels_amd64.go -pkg vec
+
 // Fill sets dst[i] = a.
 func Fill(dst []float64, a float64) { fill(dst, a) }
 
