@@ -1,0 +1,138 @@
+// Package report keeps the output folder: figure files, a manifest for each
+// experiment, and index.html, which shows every experiment run into the folder
+// and needs no server and no network.
+package report
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/reprise/reprise/figures/claim"
+)
+
+// Experiment is everything that the report says of one run of one experiment.
+type Experiment struct {
+	Name        string      `json:"name"` // "dlsn/scenarios" is listed under the paper "dlsn"
+	Title       string      `json:"title,omitempty"`
+	About       string      `json:"about,omitempty"`
+	Profile     string      `json:"profile,omitempty"`   // empty at full scale
+	Overrides   []string    `json:"overrides,omitempty"` // as typed: "--set fit.particles=100"
+	Command     string      `json:"command,omitempty"`   // remakes this run
+	Steps       []Step      `json:"steps,omitempty"`
+	Figures     []Figure    `json:"figures,omitempty"`
+	Claims      []Claim     `json:"claims,omitempty"`
+	Departures  []Departure `json:"departures,omitempty"`
+	Notes       []Note      `json:"notes,omitempty"`
+	Problems    []Problem   `json:"problems,omitempty"`
+	WallSeconds float64     `json:"wall_seconds,omitempty"` // summed over its tasks, cached or not
+	CPUSeconds  float64     `json:"cpu_seconds,omitempty"`
+}
+
+// Step is the settings with which a step ran.
+type Step struct {
+	Name     string    `json:"name"`
+	Op       string    `json:"op"`
+	Tasks    int       `json:"tasks"`
+	Settings []Setting `json:"settings,omitempty"`
+}
+
+// Setting is a parameter and its value, or the values that it was swept over.
+type Setting struct {
+	Name  string `json:"name"`
+	Value string `json:"value"`
+}
+
+// The sorts of data behind a figure.
+const (
+	Real      = "real"
+	Simulated = "simulated"
+	StandIn   = "stand-in"
+)
+
+// Figure is a figure or table whose files are in the output folder.
+type Figure struct {
+	Name    string   `json:"name"`
+	Source  string   `json:"source,omitempty"`
+	Caption string   `json:"caption,omitempty"`
+	Data    string   `json:"data,omitempty"` // Real, Simulated or StandIn
+	Credits []string `json:"credits,omitempty"`
+	Steps   []string `json:"steps,omitempty"` // the steps that it depends on; empty means all
+	Files   []string `json:"files"`           // as [SaveFigure] returned them
+}
+
+// Claim is a claim and its verdict.
+type Claim struct {
+	Name   string `json:"name"`
+	Source string `json:"source,omitempty"`
+	Text   string `json:"text"`
+	Bound  string `json:"bound"`
+	Paper  string `json:"paper,omitempty"`
+	claim.Result
+	Known claim.Known `json:"known,omitzero"` // for the profile that ran
+}
+
+// NewClaim describes a judged claim.
+func NewClaim(name string, spec *claim.Spec, profile string, result claim.Result) Claim {
+	c := Claim{Name: name, Source: spec.Source, Text: spec.Text, Bound: spec.Bound(), Paper: string(spec.Paper), Result: result, Known: spec.KnownFor(profile)}
+	if c.Paper == "" && spec.Near != nil {
+		c.Paper = significant(*spec.Near, 10)
+	}
+	return c
+}
+
+// Departure is a way in which an experiment differs from its paper.
+type Departure struct {
+	What string `json:"what" toml:"what"`
+	Why  string `json:"why" toml:"why"`
+}
+
+// Note is something that an op had to say. The report shows equal notes once.
+type Note struct {
+	Step    string `json:"step,omitempty"`
+	Text    string `json:"text"`
+	Warning bool   `json:"warning,omitempty"`
+}
+
+// Problem is a task, figure or claim that failed, or was skipped because
+// something that it needs had failed.
+type Problem struct {
+	Item    string `json:"item"` // "figure mse"
+	Message string `json:"message,omitempty"`
+	Skipped bool   `json:"skipped,omitempty"`
+}
+
+// paper is the heading under which the experiment is listed.
+func (e Experiment) paper() string {
+	paper, _, _ := strings.Cut(e.Name, "/")
+	return paper
+}
+
+func (e Experiment) title() string { return cmp.Or(e.Title, e.Name) }
+
+func (e Experiment) fullScale() bool {
+	return (e.Profile == "" || e.Profile == claim.FullProfile) && len(e.Overrides) == 0
+}
+
+// scale names the size at which the experiment ran.
+func (e Experiment) scale() string {
+	scale := "Full scale"
+	if e.Profile != "" && e.Profile != claim.FullProfile {
+		scale = "Profile " + e.Profile
+	}
+	if len(e.Overrides) > 0 {
+		scale += ", with changed settings"
+	}
+	return scale
+}
+
+// file finds the figure's first file with a suffix.
+func (f Figure) file(suffix string) string {
+	for _, file := range f.Files {
+		if strings.HasSuffix(file, suffix) {
+			return file
+		}
+	}
+	return ""
+}
+
+func (f Figure) label() string { return cmp.Or(f.Source, f.Name) }

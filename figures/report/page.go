@@ -1,0 +1,176 @@
+package report
+
+import (
+	"bytes"
+	"embed"
+	"fmt"
+	"html/template"
+	"io/fs"
+	"path"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/reprise/reprise/figures/internal/markup"
+)
+
+//go:embed page.html page.css
+var pageFiles embed.FS
+
+const (
+	// pixelsPerPoint shows figures a little larger than in print, to suit the page's type.
+	pixelsPerPoint = 1.7
+	maxTableRows   = 200
+	maxListed      = 12 // notes or problems shown before the rest are folded away
+)
+
+type page struct {
+	Title, Scale string
+	Full         bool
+	Tally        []count
+	Papers       [][]Experiment
+	Unreadable   []error
+}
+
+func renderPage(folder fs.FS, experiments []Experiment, unreadable []error) ([]byte, error) {
+	t, err := template.New("page.html").Funcs(template.FuncMap{
+		"rich":       func(s string) template.HTML { return template.HTML(markup.HTML(s)) }, //nolint:gosec // markup escapes
+		"plain":      markup.Plain,
+		"paragraphs": paragraphs,
+		"link":       link,
+		"paper":      Experiment.paper,
+		"title":      Experiment.title,
+		"scale":      Experiment.scale,
+		"fullScale":  Experiment.fullScale,
+		"cost":       Experiment.cost,
+		"stepsOf":    Experiment.stepsOf,
+		"notes":      Experiment.distinctNotes,
+		"measured":   Claim.measured,
+		"why":        Claim.why,
+		"label":      Figure.label,
+		"dataLabel":  Figure.dataLabel,
+		"format":     Figure.format,
+		"figureFor":  Experiment.figureFor,
+		"picture":    func(f Figure) *picture { return readPicture(folder, f) },
+		"table":      func(f Figure) *htmlTable { return readTable(folder, f) },
+		"maxListed":  func() int { return maxListed },
+	}).ParseFS(pageFiles, "page.html", "page.css")
+	if err != nil {
+		return nil, err
+	}
+	p := page{Title: "Reprise report", Tally: tally(experiments), Papers: byPaper(experiments), Unreadable: unreadable}
+	p.Scale, p.Full = overallScale(experiments)
+	var b bytes.Buffer
+	if err := t.Execute(&b, p); err != nil {
+		return nil, fmt.Errorf("laying out the report: %w", err)
+	}
+	return b.Bytes(), nil
+}
+
+func (e Experiment) stepsOf(f Figure) []Step {
+	return slices.DeleteFunc(slices.Clone(e.Steps), func(s Step) bool { return len(f.Steps) > 0 && !slices.Contains(f.Steps, s.Name) })
+}
+
+// figureFor names the first figure that shares a claim's source, if any does.
+func (e Experiment) figureFor(c Claim) string {
+	for _, f := range e.Figures {
+		if rest, ok := strings.CutPrefix(f.Source, c.Source); ok && c.Source != "" && (rest == "" || rest[0] < '0' || rest[0] > '9') {
+			return f.Name
+		}
+	}
+	return ""
+}
+
+type repeatedNote struct {
+	Note
+	Times int
+}
+
+// distinctNotes lists each note once, warnings first.
+func (e Experiment) distinctNotes() []repeatedNote {
+	times := map[Note]int{}
+	for _, note := range e.Notes {
+		times[note]++
+	}
+	var notes []repeatedNote
+	for _, warning := range []bool{true, false} {
+		for _, note := range e.Notes {
+			if note.Warning == warning && times[note] > 0 {
+				notes = append(notes, repeatedNote{note, times[note]})
+				delete(times, note)
+			}
+		}
+	}
+	return notes
+}
+
+// format names one of the figure's files in a link: "PDF", or "CSV 2".
+func (f Figure) format(file string) string {
+	number, extension, _ := strings.Cut(strings.TrimPrefix(path.Base(file), f.Name), ".")
+	name := strings.NewReplacer("MD", "Markdown", "TEX", "LaTeX").Replace(strings.ToUpper(extension))
+	return name + strings.ReplaceAll(number, "-", " ")
+}
+
+type picture struct {
+	File          string
+	Width, Height int
+}
+
+var viewBox = regexp.MustCompile(`viewBox="0 0 ([\d.]+) ([\d.]+)"`)
+
+// readPicture finds the size of a figure's SVG, or gives nil if it has none.
+func readPicture(folder fs.FS, f Figure) *picture {
+	data, err := fs.ReadFile(folder, f.file(".svg"))
+	match := viewBox.FindSubmatch(data)
+	if err != nil || match == nil {
+		return nil
+	}
+	pixels := func(points []byte) int {
+		x, _ := strconv.ParseFloat(string(points), 64) // zero leaves the size to the browser
+		return int(x * pixelsPerPoint)
+	}
+	return &picture{f.file(".svg"), pixels(match[1]), pixels(match[2])}
+}
+
+type htmlTable struct {
+	Head    []htmlCell
+	Rows    [][]htmlCell
+	Omitted int
+}
+
+type htmlCell struct {
+	Content template.HTML
+	Number  bool
+}
+
+// readTable reads back the Markdown of a table, or gives nil if there is none.
+func readTable(folder fs.FS, f Figure) *htmlTable {
+	data, err := fs.ReadFile(folder, f.file(".md"))
+	if err != nil {
+		return nil
+	}
+	var lines [][]string
+	for line := range strings.Lines(string(data)) {
+		if inner, ok := strings.CutPrefix(strings.TrimSpace(line), "|"); ok {
+			lines = append(lines, strings.Split(strings.TrimSuffix(inner, "|"), "|"))
+		}
+	}
+	if len(lines) < 2 {
+		return nil
+	}
+	rule, body := lines[1], lines[2:]
+	cells := func(line []string) []htmlCell {
+		row := make([]htmlCell, min(len(line), len(rule)))
+		for i := range row {
+			content := template.HTML(markup.MarkdownToHTML(strings.TrimSpace(line[i]))) //nolint:gosec // markup escapes
+			row[i] = htmlCell{content, strings.HasSuffix(strings.TrimSpace(rule[i]), ":")}
+		}
+		return row
+	}
+	t := &htmlTable{Head: cells(lines[0]), Omitted: max(0, len(body)-maxTableRows)}
+	for _, line := range body[:len(body)-t.Omitted] {
+		t.Rows = append(t.Rows, cells(line))
+	}
+	return t
+}
