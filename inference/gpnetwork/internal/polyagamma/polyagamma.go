@@ -1,0 +1,99 @@
+// Package polyagamma draws from the Pólya-Gamma distribution PG(1, c), exactly,
+// by the alternating series method of Polson, Scott and Windle, "Bayesian
+// inference for logistic models using Pólya-Gamma latent variables".
+package polyagamma
+
+import (
+	"math"
+	"math/rand/v2"
+)
+
+// joint is where the two forms of the series, and the two pieces of the proposal, meet.
+const joint = 0.64
+
+// Draw returns a PG(1, c) variate, or NaN if c is not finite.
+//
+// PG(1, c) is a quarter of the Jacobi variable J*(1, z) with z = |c|/2, which is
+// proposed from an inverse Gaussian below the joint and an exponential above it.
+func Draw(r *rand.Rand, c float64) float64 {
+	if math.IsNaN(c) || math.IsInf(c, 0) {
+		return math.NaN()
+	}
+	z := math.Abs(c) / 2
+	rate := math.Pi*math.Pi/8 + z*z/2
+	tail := tailShare(z, rate)
+	for {
+		var x float64
+		if r.Float64() < tail {
+			x = joint + r.ExpFloat64()/rate
+		} else {
+			x = truncatedInverseGaussian(r, z)
+		}
+		if accept(x, r.Float64()) {
+			return x / 4
+		}
+	}
+}
+
+// tailShare is the probability that the proposal falls above the joint.
+func tailShare(z, rate float64) float64 {
+	if z > 20 {
+		return 0 // less than 1e-48, and the terms below would overflow further on
+	}
+	above := math.Pi / (2 * rate) * math.Exp(-rate*joint)
+	scale, growth := math.Sqrt(2*joint), math.Exp(z)
+	below := math.Erfc((1-joint*z)/scale)/growth + math.Erfc((1+joint*z)/scale)*growth
+	return above / (above + below)
+}
+
+// truncatedInverseGaussian draws from the inverse Gaussian of mean 1/z and shape 1, below the joint.
+func truncatedInverseGaussian(r *rand.Rand, z float64) float64 {
+	if z < 1/joint {
+		for {
+			// 1/√x is a normal variate beyond 1/√joint, drawn by exponential rejection.
+			e := r.ExpFloat64()
+			if e*e*joint > 2*r.ExpFloat64() {
+				continue
+			}
+			x := joint / ((1 + joint*e) * (1 + joint*e))
+			if r.ExpFloat64() >= z*z*x/2 {
+				return x
+			}
+		}
+	}
+	mean := 1 / z
+	for {
+		normal := r.NormFloat64()
+		w := mean * normal * normal / 2
+		ratio := 1 + w + math.Sqrt(w*(w+2)) // the two roots are mean/ratio and mean·ratio
+		x := mean / ratio
+		if r.Float64()*(mean+x) > mean {
+			x = mean * ratio
+		}
+		if x < joint {
+			return x
+		}
+	}
+}
+
+// accept reports whether u lies below the density of x relative to the first
+// term of its series. The partial sums bracket that ratio ever more tightly.
+func accept(x, u float64) bool {
+	if u < 0.994 {
+		return true // the ratio is above 0.994 for every x
+	}
+	decay := math.Pi * math.Pi * x / 2
+	if x <= joint {
+		decay = 2 / x
+	}
+	term := func(n float64) float64 { return (2*n + 1) * math.Exp(-n*(n+1)*decay) }
+	sum := 1.0
+	for n := 1.0; ; n += 2 {
+		if sum -= term(n); u <= sum {
+			return true
+		}
+		if sum += term(n + 1); u > sum {
+			return false
+		}
+	}
+}
