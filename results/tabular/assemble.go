@@ -1,0 +1,288 @@
+package tabular
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"unsafe"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/reprise/reprise/results/table"
+	"github.com/reprise/reprise/results/tabular/internal/cell"
+)
+
+// view returns a cell without copying it. Its bytes are never written again once
+// the scanner has passed them.
+func view(text []byte, s span) string {
+	if s.start == s.end {
+		return ""
+	}
+	return unsafe.String(&text[s.start], s.end-s.start)
+}
+
+func cellTexts(text []byte, cells []span) []string {
+	row := make([]string, len(cells))
+	for j, s := range cells {
+		row[j] = strings.TrimSpace(view(text, s))
+	}
+	return row
+}
+
+func isEmpty(cells []span) bool {
+	return !slices.ContainsFunc(cells, func(s span) bool { return s.end > s.start })
+}
+
+// assembler sorts the records of a file into titles, header, data and footer.
+type assembler struct {
+	*File
+	layout   *layout
+	header   []string
+	stray    error // from the first of some lines of words, which only the end of the file excuses
+	comments int
+	footers  int
+	repeats  int
+}
+
+// assemble fills in the columns from about the given number of records.
+func (f *File) assemble(next recordSource, expected int) error {
+	a := assembler{File: f}
+	top, err := a.readTop(next)
+	if err != nil {
+		return err
+	}
+	// Every cell takes a byte, so blank lines cannot inflate the estimate.
+	expected = min(expected, len(f.text)/len(f.Columns)+1, MaxCells/len(f.Columns))
+	f.lines = make([]int32, 0, expected)
+	for _, c := range f.Columns {
+		c.cells = make([]span, 0, expected)
+	}
+	for i := range top {
+		if err := a.add(&top[i]); err != nil {
+			return err
+		}
+	}
+	for r := (record{}); ; {
+		more, err := next(&r)
+		if err == nil && more {
+			err = a.add(&r)
+		}
+		if err != nil {
+			return err
+		}
+		if !more {
+			a.finish()
+			return nil
+		}
+	}
+}
+
+// readTop finds the header, makes the columns, and returns the records that it
+// has read beyond the header.
+func (a *assembler) readTop(next recordSource) ([]record, error) {
+	var records []record
+	var rows [][]string
+	var lines []int
+	var caption record // the last comment above the rows
+	for r := (record{}); len(rows) < sampleRows; {
+		more, err := next(&r)
+		if err != nil {
+			return nil, err
+		}
+		if !more {
+			break
+		}
+		if r.comment {
+			if a.comments++; len(rows) == 0 {
+				caption, r = r, record{}
+			}
+		} else if !a.isBlank(&r) {
+			rows, lines = append(rows, cellTexts(a.text, r.cells)), append(lines, r.line)
+			records, r = append(records, r), record{}
+			a.HasHeader = true // for now: it ends a program's opening comments
+		}
+	}
+	if len(rows) == 0 {
+		return nil, a.Errorf("the file holds no table: it is empty, or all comments")
+	}
+	l := newLayout(rows, lines)
+	header, data := l.find(a.options.Header, a.verbatim)
+	names := cellTexts(a.text, caption.cells)
+	if fitting, _, _ := l.evidence(names); a.options.Header != "no" && l.isData(rows[0]) && (header <= 0) &&
+		len(names) == l.width && filled(names) == l.width && fitting == 0 && !strings.HasSuffix(names[0], ":") {
+		a.header, header, data = names, -1, 0 // as NumPy writes it
+		a.comments--
+	} else if header >= 0 {
+		a.header = rows[header]
+	}
+	if skipped := data - min(header+1, 1); skipped > 0 {
+		a.notef("Passed over %s of titles or units above the data.", counted(skipped, "line"))
+	}
+	if len(a.header) == l.width-1 && a.header != nil && l.kinds[l.width-1] != Empty {
+		a.header = append([]string{""}, a.header...)
+	}
+	a.layout = l
+	a.makeColumns(a.header, max(l.width, len(a.header)))
+	return records[min(data, len(records)):], nil
+}
+
+// makeColumns gives every column a name of its own: its number if it has none.
+func (f *File) makeColumns(header []string, width int) {
+	f.HasHeader = header != nil
+	taken := make(map[string]bool, width)
+	for j := range width {
+		c := &Column{Number: j + 1, file: f}
+		if j < len(header) {
+			c.Name = norm.NFC.String(strings.Clone(header[j]))
+			c.key = fold(c.Name)
+		}
+		if c.unnamed = c.Name == ""; c.unnamed {
+			c.Name = strconv.Itoa(j + 1)
+		}
+		for taken[c.Name] {
+			c.Name += "_" + strconv.Itoa(j+1)
+		}
+		taken[c.Name] = true
+		f.Columns = append(f.Columns, c)
+	}
+}
+
+// isBlank reports whether a record is an empty row. A lone "" is not: it is how
+// programs write a missing value in a table of one column.
+func (a *assembler) isBlank(r *record) bool {
+	return isEmpty(r.cells) && (len(r.cells) != 1 || !a.isQuoted(r.cells[0]))
+}
+
+func (f *File) isQuoted(s span) bool { return !f.typed && s.start > 0 && f.text[s.start-1] == '"' }
+
+func (a *assembler) add(r *record) error {
+	if a.isBlank(r) && !r.comment {
+		return nil
+	}
+	width := len(a.Columns)
+	if r.comment || a.isRemark(r) {
+		a.comments++
+		return nil
+	}
+	if first := view(a.text, r.cells[0]); !a.verbatim && (first == "" || first[0] > '9') {
+		if a.header != nil && first == a.header[0] && slices.Equal(cellTexts(a.text, r.cells), a.header) {
+			a.repeats++
+			return nil
+		}
+		if width > 1 && first != "" && isEmpty(r.cells[1:]) && !isTyped(first) && (len(r.cells) < width || a.layout.kinds[0].typed()) && !cell.Missing(first) {
+			if a.footers++; a.stray == nil {
+				a.stray = a.lineErrorf(r.line, "%s stands alone among the rows of data; remove it, or start the line with \"# \"", quoted(first))
+			}
+			return nil
+		}
+	}
+	if a.stray != nil {
+		return a.stray
+	}
+	if n := len(r.cells); (n < min(width, a.layout.width) && !a.typed) || (n > width && !isEmpty(r.cells[width:])) {
+		return a.lineErrorf(r.line, "there are %s where the table has %s (it was read as %s); mend the line, or set separator or skip",
+			counted(n, "cell"), counted(width, "column"), a.Format)
+	}
+	if (len(a.lines)+1)*width > MaxCells {
+		return a.lineErrorf(r.line, "%w", errTooManyCells)
+	}
+	a.lines = append(a.lines, int32(r.line))
+	for j, c := range a.Columns {
+		var s span
+		if j < len(r.cells) {
+			s = r.cells[j]
+		}
+		c.cells = append(c.cells, s)
+	}
+	return nil
+}
+
+var errTooManyCells = fmt.Errorf("the table has more than the limit of %d million cells", MaxCells/1_000_000)
+
+// isRemark reports whether a record starts with a comment mark, and cannot be data.
+func (a *assembler) isRemark(r *record) bool {
+	first := view(a.text, r.cells[0])
+	if first == "" || (first[0] != '#' && first[0] != '%') || a.isQuoted(r.cells[0]) {
+		return false
+	}
+	spreadsheetError := cell.Missing(first) || (strings.ToUpper(first) == first && strings.ContainsAny(first, "!?"))
+	return !spreadsheetError && (len(r.cells) < a.layout.width || len(r.cells) > len(a.Columns) || a.layout.kinds[0].typed())
+}
+
+func (a *assembler) finish() {
+	if last := a.Len() - 1; last > 0 && !a.verbatim && slices.Contains([]string{"total", "totals", "grandtotal", "sum"}, fold(a.firstFilled(last))) &&
+		!slices.ContainsFunc(a.Columns, func(c *Column) bool { return c.Kind() == Text && c.Text(last) != "" && c.repeats(last) }) {
+		a.notef("Passed over the row of totals on line %d.", a.lines[last])
+		a.lines = a.lines[:last]
+		for _, c := range a.Columns {
+			c.cells = c.cells[:last]
+		}
+	}
+	a.Columns = slices.DeleteFunc(a.Columns, func(c *Column) bool { return a.HasHeader && c.unnamed && isEmpty(c.cells) })
+	for n := len(a.Columns); n > 1 && !a.HasHeader && isEmpty(a.Columns[n-1].cells); n-- {
+		a.Columns = a.Columns[:n-1]
+	}
+	for _, passed := range []struct {
+		count int
+		what  string
+	}{{a.comments, "comment line"}, {a.footers, "footnote"}, {a.repeats, "repeated header"}} {
+		if passed.count > 0 {
+			a.notef("Passed over %s.", counted(passed.count, passed.what))
+		}
+	}
+}
+
+func (f *File) firstFilled(row int) string {
+	for _, c := range f.Columns {
+		if s := c.Text(row); s != "" {
+			return s
+		}
+	}
+	return ""
+}
+
+// repeats reports whether an earlier row has the same cell as this one.
+func (c *Column) repeats(row int) bool {
+	text := c.file.text
+	return slices.ContainsFunc(c.cells[:row], func(s span) bool { return view(text, s) == view(text, c.cells[row]) })
+}
+
+// fromTable takes the cells of an Arrow or Parquet file. Numbers are written with
+// every digit, so they read back exactly.
+func (f *File) fromTable(t *table.Table) error {
+	if t.Len()*len(t.Columns) > MaxCells || len(t.Columns) > MaxColumns {
+		return f.Errorf("%w or %d columns", errTooManyCells, MaxColumns)
+	}
+	f.typed = true
+	f.makeColumns(t.Names(), len(t.Columns))
+	for j, c := range f.Columns {
+		if t.Columns[j].Len() != t.Len() {
+			return f.Errorf("the file is damaged: its columns differ in length")
+		}
+		c.cells = make([]span, t.Len())
+		for i := range c.cells {
+			if c.cells[i] = f.store(t.Columns[j].At(i).String()); len(f.text) > MaxBytes {
+				return f.Errorf("%w", errTooLarge)
+			}
+		}
+	}
+	f.lines = make([]int32, t.Len())
+	for i := range f.lines {
+		f.lines[i] = int32(i + 1)
+	}
+	return nil
+}
+
+func (f *File) store(s string) span {
+	start := len(f.text)
+	f.text = append(f.text, s...)
+	return span{uint32(start), uint32(len(f.text))}
+}
+
+func counted(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return strconv.Itoa(n) + " " + noun
+}

@@ -1,0 +1,149 @@
+package tabular
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/reprise/reprise/results/tabular/internal/cell"
+)
+
+// layout finds the header in the top rows of a file. A column is typed if the
+// lower rows mostly hold numbers or dates; a header shows as words above them.
+type layout struct {
+	rows  [][]string
+	lines []int
+	width int
+	kinds []Kind
+}
+
+func newLayout(rows [][]string, lines []int) *layout {
+	l := &layout{rows: rows, lines: lines}
+	l.width, _ = usualWidth(rows)
+	if len(rows) == 2 && len(rows[0]) > l.width {
+		l.width = len(rows[0])
+	}
+	lower := rows[len(rows)/2:]
+	lower = lower[max(0, len(lower)-25):]
+	for j := range l.width {
+		var tally kindTally
+		for _, row := range lower {
+			if j < len(row) {
+				tally[kindOf(row[j])]++
+			}
+		}
+		l.kinds = append(l.kinds, tally.usual())
+	}
+	return l
+}
+
+func (k Kind) typed() bool { return k != Empty && k != Text }
+
+func isTyped(s string) bool { return kindOf(s).typed() }
+
+// evidence counts, in the typed columns of a row, the cells that fit and the
+// words, and reports whether there is a word above dates.
+func (l *layout) evidence(row []string) (fitting, words int, namesDates bool) {
+	for j, s := range row[:min(len(row), l.width)] {
+		switch kind := kindOf(s); {
+		case !l.kinds[j].typed() || kind == Empty:
+		case kind != Text:
+			fitting++
+		default:
+			words++
+			namesDates = namesDates || (l.kinds[j] == Date && !strings.ContainsFunc(s, unicode.IsDigit))
+		}
+	}
+	return fitting, words, namesDates
+}
+
+func (l *layout) isData(row []string) bool {
+	fitting, words, namesDates := l.evidence(row)
+	// A header may name its series by numbers, but its date column by a word.
+	return len(row) >= l.width && fitting > 0 && fitting >= words && !namesDates && !slices.ContainsFunc(row, func(s string) bool {
+		return words > 0 && slices.Contains(timeNames, fold(s))
+	})
+}
+
+// named returns how many columns a row would name as a header. The first name
+// may be blank or left out, as pandas and R write that of their row labels.
+func (l *layout) named(row []string) int {
+	n := filled(row)
+	if n > l.width || len(row) < min(l.width-1, filled(l.rows[len(l.rows)-1])) {
+		return 0
+	}
+	if n == l.width-1 && n > 0 && (row[0] == "" || (len(row) == n && n > 1)) {
+		return l.width
+	}
+	return n
+}
+
+func filled(row []string) int {
+	n := 0
+	for _, s := range row {
+		if s != "" {
+			n++
+		}
+	}
+	return n
+}
+
+// find returns the index of the header, or -1, and of the first row of data.
+func (l *layout) find(option string, verbatim bool) (header, data int) {
+	data = slices.IndexFunc(l.rows, l.isData)
+	// Details such as "Year,2020,," can pass for data; a header below gives them away.
+	for i := max(data, 0); !verbatim && data >= 0 && l.width > 2 && i < len(l.rows)/2 && filled(l.rows[i]) <= 2; i++ {
+		if fitting, words, _ := l.evidence(l.rows[i+1]); fitting == 0 && words > 0 && filled(l.rows[i+1]) == l.width {
+			data = i + 2
+		}
+	}
+	above := l.rows
+	if data >= 0 {
+		above = l.rows[:data]
+	}
+	used, most := 0, 0
+	for _, kind := range l.kinds {
+		if kind != Empty {
+			used++
+		}
+	}
+	header = -1
+	for i, row := range above {
+		if n := l.named(row); 2*n > used && (n > most || (n == most && header == i-1 && l.displaces(i, verbatim))) {
+			header, most = i, n
+		}
+	}
+	switch {
+	case option == "no" && data < 0:
+		return -1, max(header, 0)
+	case option == "no" || (header < 0 && option != "yes"):
+		return -1, max(data, 0)
+	case header < 0:
+		header = max(data, 0)
+	}
+	if data = header + 1; !verbatim && data < len(l.rows) && isUnits(l.rows[data]) {
+		data++
+	}
+	return header, data
+}
+
+// displaces reports whether row i is the header, and the equally full row above
+// it a title. Otherwise row i is data, and its words are reported as bad cells.
+func (l *layout) displaces(i int, verbatim bool) bool {
+	fitting, words, _ := l.evidence(l.rows[i])
+	if fitting > 0 || words == 0 || isUnits(l.rows[i]) {
+		return false
+	}
+	apart := l.lines[i] > l.lines[i-1]+1
+	return apart || (!verbatim && (words > 1 || (l.width == 1 && strings.Contains(l.rows[i-1][0], " "))))
+}
+
+var unitNames = strings.Fields("- % $ € £ s ms sec seconds min h d days m km cm mm kg g deg degrees ° °c usd eur count")
+
+// isUnits reports whether a row gives the units of the columns.
+func isUnits(row []string) bool {
+	return !slices.ContainsFunc(row, func(s string) bool {
+		bracketed := len(s) > 2 && strings.Contains("([", s[:1]) && !cell.IsNumber(s)
+		return s != "" && !bracketed && !slices.Contains(unitNames, strings.ToLower(s))
+	})
+}

@@ -1,0 +1,166 @@
+package tabular
+
+import (
+	"bytes"
+	"errors"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/xuri/excelize/v2"
+
+	"github.com/reprise/reprise/results/tabular/internal/cell"
+)
+
+// Days from the origins of spreadsheet dates to 1970.
+const (
+	serialOf1970       = 25569
+	serialOf1970In1904 = 24107
+)
+
+func (f *File) fromWorkbook(data []byte) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil { // excelize indexes by what the file claims
+			err = f.Errorf("the workbook is damaged: %v", cause)
+		}
+	}()
+	f.Format, f.typed = f.Format+"xlsx", true
+	book, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: MaxBytes, UnzipXMLSizeLimit: MaxBytes})
+	if err != nil {
+		return f.Errorf("the workbook cannot be read (the limit is 1 GiB after decompression): %w", err)
+	}
+	defer func() { err = errors.Join(err, book.Close()) }()
+	sheet, err := f.chooseSheet(book)
+	if err != nil {
+		return err
+	}
+	origin := float64(serialOf1970)
+	if properties, err := book.GetWorkbookProps(); err == nil && properties.Date1904 != nil && *properties.Date1904 {
+		origin = serialOf1970In1904
+	}
+	dated := dateColumns(book, sheet)
+	rows, err := book.Rows(sheet)
+	if err != nil {
+		return f.Errorf("%w", err)
+	}
+	defer func() { err = errors.Join(err, rows.Close()) }()
+	line := 0
+	return f.assemble(func(r *record) (bool, error) {
+		if !rows.Next() {
+			return false, rows.Error()
+		}
+		line++
+		values, err := rows.Columns(excelize.Options{RawCellValue: true})
+		if err != nil {
+			return false, f.lineErrorf(line, "%w", err)
+		}
+		r.line, r.cells = line, r.cells[:0]
+		r.comment = len(values) > 0 && commentMark([]byte(values[0])) > 0
+		if line <= f.options.Skip {
+			return true, nil
+		}
+		for j, s := range values {
+			if serial, ok := cell.Plain(s, '.'); ok && j < len(dated) && dated[j] {
+				s = serialText(serial, origin)
+			}
+			r.cells = append(r.cells, f.store(strings.TrimSpace(s)))
+		}
+		for len(r.cells) < len(dated) { // a sheet leaves out the empty cells that end a row
+			r.cells = append(r.cells, span{})
+		}
+		if len(f.text) > MaxBytes {
+			return false, f.Errorf("%w", errTooLarge)
+		}
+		return true, nil
+	}, 0)
+}
+
+// chooseSheet returns the sheet that the options name, or the only visible one
+// with a table on it.
+func (f *File) chooseSheet(book *excelize.File) (string, error) {
+	all := book.GetSheetList()
+	var tables []string
+	for _, name := range all {
+		if strings.EqualFold(name, f.options.Sheet) {
+			return name, nil
+		}
+		visible, _ := book.GetSheetVisible(name) // the name is the book's own
+		rows := slices.DeleteFunc(topRows(book, name, true), func(row []string) bool { return !slices.ContainsFunc(row, isTyped) })
+		if visible && len(rows) > 1 {
+			tables = append(tables, name)
+		}
+	}
+	switch {
+	case f.options.Sheet != "" || len(all) == 0:
+		return "", f.Errorf("there is no sheet %q; the sheets are %s", f.options.Sheet, listed(all))
+	case len(tables) > 1:
+		return "", f.Errorf("the sheets %s all hold tables; set sheet to the one to read", listed(tables))
+	case len(tables) == 0:
+		return all[0], nil
+	case len(all) > 1:
+		f.notef("Read the sheet %q, the only one with a table.", tables[0])
+	}
+	return tables[0], nil
+}
+
+// topRows returns the first rows of a sheet, as stored or as shown. Faults are left
+// for the full reading to report.
+func topRows(book *excelize.File, sheet string, stored bool) (top [][]string) {
+	rows, err := book.Rows(sheet)
+	if err != nil {
+		return nil
+	}
+	defer func() { _ = rows.Close() }()
+	for len(top) < sampleRows && rows.Next() {
+		row, err := rows.Columns(excelize.Options{RawCellValue: stored})
+		if err != nil {
+			break
+		}
+		top = append(top, row)
+	}
+	return top
+}
+
+// dateColumns reports which columns show most of their numbers as dates or times.
+func dateColumns(book *excelize.File, sheet string) []bool {
+	shown := topRows(book, sheet, false)
+	var votes []int
+	for i, row := range topRows(book, sheet, true) {
+		for j, stored := range row {
+			if j == len(votes) {
+				votes = append(votes, 0)
+			}
+			if _, number := cell.Plain(stored, '.'); !number || i >= len(shown) || j >= len(shown[i]) {
+				continue
+			}
+			if kind := kindOf(shown[i][j]); kind == Date || kind == Clock || (kind == Text && strings.Contains(shown[i][j], ":")) {
+				votes[j]++
+			} else {
+				votes[j]--
+			}
+		}
+	}
+	dated := make([]bool, len(votes))
+	for j, v := range votes {
+		dated[j] = v > 0
+	}
+	return dated
+}
+
+// serialText writes a spreadsheet date in ISO 8601, to the millisecond that
+// spreadsheets keep.
+func serialText(serial, origin float64) string {
+	if serial < 0 || serial > 3e6 {
+		return strconv.FormatFloat(serial, 'g', -1, 64)
+	}
+	t := time.UnixMilli(int64(math.Round((serial - origin) * 86400e3))).UTC()
+	switch {
+	case serial < 1:
+		return t.Format("15:04:05.999")
+	case serial == math.Floor(serial):
+		return t.Format(time.DateOnly)
+	}
+	return t.Format("2006-01-02T15:04:05.999")
+}
