@@ -1,0 +1,95 @@
+package dense
+
+import (
+	"fmt"
+	"math"
+	"sync"
+
+	"github.com/reprise/reprise/numerics/internal/panel"
+)
+
+// NotPositiveDefiniteError reports the column at which a Cholesky factorisation
+// met a pivot that is not positive and finite.
+type NotPositiveDefiniteError struct {
+	Column int // counted from 0
+}
+
+func (e *NotPositiveDefiniteError) Error() string {
+	return fmt.Sprintf("the matrix is not positive definite: the pivot of column %d is not positive and finite", e.Column)
+}
+
+// Cholesky replaces the symmetric matrix a, of which it reads the upper triangle,
+// by the upper triangular u with a = uᵀu. On a [*NotPositiveDefiniteError] the
+// contents of a are arbitrary.
+func Cholesky(a Matrix) error {
+	a.mustBe(a.Rows, a.Rows)
+	if done := panel.Factor(a.view(), a.Rows, a.Rows); done < a.Rows {
+		return &NotPositiveDefiniteError{Column: done}
+	}
+	for i := range a.Rows {
+		clear(a.Row(i)[:i])
+	}
+	return nil
+}
+
+// LogDet returns the logarithm of the determinant of uᵀu.
+func LogDet(u Matrix) float64 {
+	sum := 0.0
+	for i := range u.Rows {
+		sum += math.Log(u.Row(i)[i])
+	}
+	return 2 * sum
+}
+
+// SolveUpper replaces b by u⁻¹b, for an upper triangular u.
+func SolveUpper(u, b Matrix) {
+	u.mustBe(b.Rows, b.Rows)
+	panel.Solve(u.view(), b.view(), b.Rows, b.Cols)
+}
+
+// SolveUpperT replaces b by u⁻ᵀb, for an upper triangular u.
+func SolveUpperT(u, b Matrix) {
+	u.mustBe(b.Rows, b.Rows)
+	panel.SolveTransposed(u.view(), b.view(), b.Rows, b.Cols)
+}
+
+// SolveUpperVec replaces x by u⁻¹x, for an upper triangular u.
+func SolveUpperVec(u Matrix, x []float64) {
+	u.mustBe(len(x), len(x))
+	panel.SolveVector(u.view(), x, len(x))
+}
+
+// SolveUpperTVec replaces x by u⁻ᵀx, for an upper triangular u.
+func SolveUpperTVec(u Matrix, x []float64) {
+	u.mustBe(len(x), len(x))
+	panel.SolveVectorTransposed(u.view(), x, len(x))
+}
+
+// SolveVec replaces x by (uᵀu)⁻¹x, for a factor u from [Cholesky].
+func SolveVec(u Matrix, x []float64) {
+	SolveUpperTVec(u, x)
+	SolveUpperVec(u, x)
+}
+
+var inversePanels = sync.Pool{New: func() any { return new([]float64) }}
+
+// Inverse replaces a factor u from [Cholesky] by both triangles of (uᵀu)⁻¹.
+func Inverse(u Matrix) {
+	n := u.Rows
+	u.mustBe(n, n)
+	buffer := inversePanels.Get().(*[]float64)
+	defer inversePanels.Put(buffer)
+	if size := min(n, panel.InvertRows) * n; len(*buffer) < size {
+		*buffer = make([]float64, size)
+	}
+	// The inverse overwrites the factor from the bottom, so each panel is set aside.
+	for end := n; end > 0; {
+		i := (end - 1) / panel.InvertRows * panel.InvertRows
+		factor, corner := panel.View{Data: *buffer, Stride: n - i}, u.view().From(i, i)
+		for k := range end - i {
+			copy(factor.Row(k, n-i), corner.Row(k, n-i))
+		}
+		panel.Invert(factor, corner, end-i, n-i)
+		end = i
+	}
+}

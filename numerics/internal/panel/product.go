@@ -1,0 +1,125 @@
+package panel
+
+import (
+	"sync"
+	"unsafe"
+)
+
+// Mode modifies a product.
+type Mode uint8
+
+// The modes, which combine with |.
+const (
+	Add        Mode = 1 << iota // add to c instead of replacing it
+	TransposeA                  // a is stored as its transpose
+	TransposeB                  // b is stored as its transpose
+	Upper                       // entries of c below the diagonal are not wanted, and become arbitrary
+)
+
+// A packed block of b stays in the second-level cache while every strip of a,
+// which stays in the first, passes over it.
+const (
+	blockDepth = 256
+	blockCols  = 20 * tileCols
+)
+
+type packing struct {
+	b [blockDepth*(blockCols+tileCols) + 8]float64
+	a [blockDepth * 2 * stripRows]float64
+}
+
+var packings = sync.Pool{New: func() any { return new(packing) }}
+
+// Product sets the rows×cols matrix c to alpha·a·b, where a has depth columns.
+func Product(mode Mode, rows, cols, depth int, alpha float64, a, b, c View) {
+	switch {
+	case rows == 0 || cols == 0:
+	case depth == 0:
+		for i := 0; i < rows && mode&Add == 0; i++ {
+			clear(c.Row(i, cols))
+		}
+	case mode&TransposeB != 0 || rows > 2*stripRows && depth*cols > 4096:
+		packedProduct(mode, rows, cols, depth, alpha, a, b, c)
+	default:
+		aRow, aCol := strides(a, mode)
+		for i, j := 0, 0; i < rows; i += stripRows {
+			if mode&Upper != 0 {
+				j = max(0, min(i, cols-4))
+			}
+			strip(min(stripRows, rows-i), cols-j, depth, alpha, a.Data[i*aRow:], aRow, aCol, b.From(0, j), 0, c.From(i, j), mode&Add != 0)
+		}
+	}
+}
+
+func strides(a View, mode Mode) (row, col int) {
+	if mode&TransposeA != 0 {
+		return 1, a.Stride
+	}
+	return a.Stride, 1
+}
+
+func packedProduct(mode Mode, rows, cols, depth int, alpha float64, a, b, c View) {
+	buffer := packings.Get().(*packing)
+	defer packings.Put(buffer)
+	packed := alignToCacheLine(buffer.b[:])
+	aRow, aCol := strides(a, mode)
+	step := ceilDiv(depth, ceilDiv(depth, blockDepth))
+	for k := 0; k < depth; k += step {
+		deep := min(step, depth-k)
+		add, skip := k > 0 || mode&Add != 0, (deep-1)*tileCols
+		for j := 0; j < cols; j += blockCols {
+			wide := min(blockCols, cols-j)
+			pack(packed, b, mode, k, j, deep, wide)
+			for i := 0; i < rows && (mode&Upper == 0 || i < j+wide); i += stripRows {
+				tiles := 0 // those left of the diagonal
+				if mode&Upper != 0 {
+					tiles = max(0, min(i-j, wide-4)) / tileCols
+				}
+				left, leftRow, leftCol := a.Data[i*aRow+k*aCol:], aRow, aCol
+				if mode&TransposeA != 0 && deep > 64 {
+					if i%(2*stripRows) == 0 {
+						copyRows(View{buffer.a[:], 2 * stripRows}, a.From(k, i), deep, min(2*stripRows, rows-i))
+					}
+					left, leftRow, leftCol = buffer.a[i%(2*stripRows):], 1, 2*stripRows
+				}
+				strip(min(stripRows, rows-i), wide-tiles*tileCols, deep, alpha, left, leftRow, leftCol,
+					View{packed[tiles*deep*tileCols:], tileCols}, skip, c.From(i, j+tiles*tileCols), add)
+			}
+		}
+	}
+}
+
+// pack lays out the deep×wide block of b at (k, j) tile after tile.
+func pack(dst []float64, b View, mode Mode, k, j, deep, wide int) {
+	const chunk = 16 // rows of b that are read side by side
+	for first := 0; first < deep; first += chunk {
+		count := min(chunk, deep-first)
+		for done, at := 0, first*tileCols; done < wide; {
+			width := tileWidth(wide - done)
+			if tile := (View{dst[at:], tileCols}); mode&TransposeB != 0 {
+				Transpose(tile, b.From(j+done, k+first), width, count)
+			} else {
+				copyRows(tile, b.From(k+first, j+done), count, width)
+			}
+			done, at = done+width, at+width+(deep-1)*tileCols
+		}
+	}
+}
+
+// copyRows copies a matrix of at most tileCols columns.
+func copyRows(dst, src View, rows, cols int) {
+	if useAVX2 && cols >= 4 {
+		_, _ = dst.Data[(rows-1)*dst.Stride+cols-1], src.Data[(rows-1)*src.Stride+cols-1]
+		copyAVX2(&dst.Data[0], dst.Stride, &src.Data[0], src.Stride, rows, (cols-4)/2, cols-4)
+		return
+	}
+	for i := range rows {
+		copy(dst.Row(i, cols), src.Row(i, cols))
+	}
+}
+
+func alignToCacheLine(s []float64) []float64 {
+	return s[-uintptr(unsafe.Pointer(&s[0]))%64/8:]
+}
+
+func ceilDiv(a, b int) int { return (a + b - 1) / b }

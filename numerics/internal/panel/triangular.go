@@ -1,0 +1,92 @@
+package panel
+
+// leafRows is the size at which the recursive routines turn to strips.
+const leafRows = 32
+
+// half splits n rows in two, keeping the first part a whole number of strips.
+func half(n int) int { return (n/2 + stripRows - 1) &^ (stripRows - 1) }
+
+// block is the inverse of a diagonal block of a factor: upper triangular,
+// row-major and of stride stripRows.
+type block [stripRows * stripRows]float64
+
+// invert sets the block to the inverse of the leading n×n triangle of u.
+func (v *block) invert(u View, n int) {
+	r0 := 1 / u.Data[0]
+	v[0] = r0
+	if n == 1 {
+		return
+	}
+	u0, u1 := u.Row(0, n), u.Row(1, n)
+	r1 := 1 / u1[1]
+	v[1], v[5] = -r0*u0[1]*r1, r1
+	if n == 2 {
+		return
+	}
+	u2 := u.Row(2, n)
+	r2 := 1 / u2[2]
+	v[2], v[6], v[10] = -(r0*u0[2]+v[1]*u1[2])*r2, -r1*u1[2]*r2, r2
+	if n == 3 {
+		return
+	}
+	r3 := 1 / u.Data[3*u.Stride+3]
+	v[3], v[7] = -(r0*u0[3]+v[1]*u1[3]+v[2]*u2[3])*r3, -(r1*u1[3]+v[6]*u2[3])*r3
+	v[11], v[15] = -r2*u2[3]*r3, r3
+}
+
+// apply multiplies the n×cols matrix b by the block.
+func (v *block) apply(b View, n, cols int) {
+	strip(n, cols, n, 1, v[:], stripRows, 1, b, 0, b, false)
+}
+
+// applyTransposed multiplies the n×cols matrix b by the block's transpose.
+func (v *block) applyTransposed(b View, n, cols int) {
+	strip(n, cols, n, 1, v[:], 1, stripRows, b, 0, b, false)
+}
+
+// Solve replaces the n×cols matrix b by u⁻¹b, for an upper triangular u.
+func Solve(u, b View, n, cols int) {
+	if n == 0 || cols == 0 {
+		return
+	}
+	if n > leafRows {
+		h := half(n)
+		Solve(u.From(h, h), b.From(h, 0), n-h, cols)
+		Product(Add, h, cols, n-h, -1, u.From(0, h), b.From(h, 0), b)
+		Solve(u, b, h, cols)
+		return
+	}
+	var inverse block
+	for end := n; end > 0; {
+		i := (end - 1) &^ (stripRows - 1)
+		inverse.invert(u.From(i, i), end-i)
+		if end < n {
+			strip(end-i, cols, n-end, -1, u.From(i, end).Data, u.Stride, 1, b.From(end, 0), 0, b.From(i, 0), true)
+		}
+		inverse.apply(b.From(i, 0), end-i, cols)
+		end = i
+	}
+}
+
+// SolveTransposed replaces the n×cols matrix b by u⁻ᵀb, for an upper triangular u.
+func SolveTransposed(u, b View, n, cols int) {
+	if cols == 0 {
+		return
+	}
+	if n > leafRows {
+		h := half(n)
+		SolveTransposed(u, b, h, cols)
+		Product(Add|TransposeA, n-h, cols, h, -1, u.From(0, h), b, b.From(h, 0))
+		SolveTransposed(u.From(h, h), b.From(h, 0), n-h, cols)
+		return
+	}
+	var inverse block
+	for i := 0; i < n; i += stripRows {
+		rows := min(stripRows, n-i)
+		inverse.invert(u.From(i, i), rows)
+		if i > 0 {
+			strip(rows, cols, i, -1, u.Data[i:], 1, u.Stride, b, 0, b.From(i, 0), true)
+		}
+		inverse.applyTransposed(b.From(i, 0), rows, cols)
+	}
+}
