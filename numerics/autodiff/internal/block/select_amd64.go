@@ -1,0 +1,7 @@
+//go:build amd64 && !purego
+
+package block
+
+import "github.com/reprise/reprise/numerics/cpu"
+
+var accelerated = cpu.AVX2()
