@@ -111,6 +111,9 @@ func split(head []byte, separator byte) trial {
 	var t trial
 	for r := (record{}); len(t.rows) < sampleRows; {
 		if more, _ := s.next(&r); !more { // an error only ends the trial
+			if len(r.cells) > MaxColumns { // let it win, so that the reading reports the limit
+				t.rows = append(t.rows, make([]string, len(r.cells)))
+			}
 			break
 		}
 		if !r.comment && !isEmpty(r.cells) {
@@ -168,6 +171,8 @@ func (f *File) detectSeparator(text []byte) byte {
 		}
 	}
 	switch {
+	case chosen != '\n' && f.verbatim && len(best.rows[0]) == 1 && best.every(func(s string) bool { return !isTyped(s) }):
+		return '\n' // one column of text, with punctuation
 	case chosen != ',' && chosen != '\n':
 		return chosen
 	case chosen == ',' && f.verbatim && len(best.rows[0]) == best.width:

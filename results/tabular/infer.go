@@ -68,6 +68,9 @@ func (c *Column) infer() table.Column {
 	}
 	out.Kind = table.Float
 	if out.Floats, ok = convert(c, &out, func(s string) (float64, bool) { return parseFloat(s, '.') }); ok {
+		if c.isLongCode(out.Floats) {
+			return c.asText()
+		}
 		return out
 	}
 	if out.Floats, ok = convert(c, &out, func(s string) (float64, bool) { return parseFloat(s, ',') }); ok {
@@ -108,8 +111,23 @@ func parseBool(s string) (int64, bool) {
 	return 0, strings.EqualFold(s, "false")
 }
 
-// isCode reports whether digits would lose something as a number: a leading zero.
+// isCode reports whether digits would lose a leading zero as a number.
 func isCode(s string) bool { return len(s) > 1 && s[0] == '0' && s[1]-'0' < 10 }
+
+// isLongCode reports whether a column holds only whole numbers, some of which a
+// float would change, such as seeds of 64 bits.
+func (c *Column) isLongCode(values []float64) bool {
+	changed := false
+	for row, x := range values {
+		if s := c.Text(row); !isNull(s) {
+			if !isInteger(s) {
+				return false
+			}
+			changed = changed || (math.Abs(x) > 1<<53 && strconv.FormatFloat(x, 'f', 0, 64) != s)
+		}
+	}
+	return changed
+}
 
 func parseInt(s string) (int64, bool) {
 	n, err := strconv.ParseInt(s, 10, 64)
