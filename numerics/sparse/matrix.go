@@ -60,12 +60,21 @@ func (m *Matrix) Row(i int) (cols []int, values []float64) {
 
 // At returns entry (i, j), which is zero outside the pattern.
 func (m *Matrix) At(i, j int) float64 {
-	checkIndex(i, j, m.rows, m.cols)
-	cols, values := m.Row(i)
-	if k, ok := slices.BinarySearch(cols, j); ok {
-		return values[k]
+	if k := m.Index(i, j); k >= 0 {
+		return m.values[k]
 	}
 	return 0
+}
+
+// Index returns the position of entry (i, j) in the order of [Matrix.Do], or -1
+// outside the pattern.
+func (m *Matrix) Index(i, j int) int {
+	checkIndex(i, j, m.rows, m.cols)
+	cols, _ := m.Row(i)
+	if k, ok := slices.BinarySearch(cols, j); ok {
+		return m.start[i] + k
+	}
+	return -1
 }
 
 // Do calls visit for every stored entry, row by row.
