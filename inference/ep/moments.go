@@ -1,0 +1,62 @@
+package ep
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/reprise/reprise/numerics/sparse"
+)
+
+// Moments holds sums over the transitions of the posterior's second moments. They are all
+// that an EM step needs to update the values of A and Q within their patterns.
+type Moments struct {
+	Before      *sparse.Matrix // Σ E[xₜ·xₜᵀ], on the pattern of AᵀQA
+	Cross       *sparse.Matrix // Σ E[xₜ₊₁·xₜᵀ], on the pattern of QA
+	After       *sparse.Matrix // Σ E[xₜ₊₁·xₜ₊₁ᵀ], on the pattern of Q
+	Transitions int            // terms in each sum
+}
+
+// Moments computes the moments from the two-slice marginals. It costs about half a sweep,
+// or two sweeps under Full, and uses the fit's pool.
+func (r *Result) Moments(ctx context.Context) (Moments, error) {
+	if err := r.usable(); err != nil {
+		return Moments{}, err
+	}
+	c := r.chain
+	layout, transitions, n := newTwoSliceLayout(c), c.observed-1, c.nodes
+	var sums [2][]float64
+	var errs [2]error
+	c.pool.For(2, func(_, half int) {
+		sums[half], errs[half] = c.sumMoments(ctx, layout, half*transitions/2, (half+1)*transitions/2)
+	})
+	if err := cmp.Or(errs[0], errs[1]); err != nil {
+		return Moments{}, err
+	}
+	block := func(pattern *sparse.Matrix, row, col int) *sparse.Matrix {
+		return pattern.Map(func(i, j int, _ float64) float64 {
+			k := layout.analysis.Index(row+i, col+j)
+			return sums[0][k] + sums[1][k]
+		})
+	}
+	return Moments{block(c.before, 0, 0), block(c.cross, n, 0), block(c.after, n, n), transitions}, nil
+}
+
+// sumMoments sums the packed second moments of the pairs that start in [first, end).
+func (c *chain) sumMoments(ctx context.Context, layout *twoSliceLayout, first, end int) ([]float64, error) {
+	pair, sum := newSparsePair(c, layout, new(stopwatch)), make([]float64, len(layout.constant))
+	for t := first; t < end; t++ {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if err := pair.load(t); err != nil {
+			return nil, fmt.Errorf("ep: moments of frames %d and %d: %w", t, t+1, err)
+		}
+		k := 0
+		layout.analysis.Upper().Do(func(i, j int, _ float64) {
+			sum[k] += pair.packed[k] + pair.mean[i]*pair.mean[j]
+			k++
+		})
+	}
+	return sum, nil
+}
