@@ -1,6 +1,18 @@
 // Package dataset finds, checks and fetches published data sets.
 package dataset
 
+import (
+"errors"
+"fmt"
+"io/fs"
+"os"
+"path/filepath"
+"slices"
+"strings"
+
+"github.com/reprise/reprise/pipeline/internal/codehash"
+)
+
 // Dataset is a published set of files, pinned by their hashes.
 type Dataset struct {
 	Name    string // a short name for commands, such as "primary-school"
@@ -20,4 +32,70 @@ type File struct {
 	Name   string
 	URL    string // empty if users must get the file themselves
 	SHA256 string
+}
+
+// Hint says how to get a missing data set.
+func (d Dataset) Hint() string {
+	names := make([]string, len(d.Files))
+	for i, f := range d.Files {
+		names[i] = f.Name
+	}
+	place := "put " + strings.Join(names, " and ") + " in the folder that REPRISE_DATA names"
+	if !d.Fetchable() {
+		return strings.TrimSpace(d.Help + " Then " + place + ".")
+	}
+	return "Run with --fetch, or " + place + "."
+}
+
+// Fetchable reports whether every file has an address.
+func (d Dataset) Fetchable() bool {
+	return !slices.ContainsFunc(d.Files, func(f File) bool { return f.URL == "" })
+}
+
+// Library is the folders in which data sets are looked for.
+type Library struct {
+	Dir   string // the user's own, searched first; may be empty
+	Cache string // where fetched files go
+}
+
+// DefaultLibrary searches REPRISE_DATA, and then the user's cache folder.
+func DefaultLibrary() Library {
+	l := Library{Dir: os.Getenv("REPRISE_DATA")}
+	if cache, err := os.UserCacheDir(); err == nil {
+		l.Cache = filepath.Join(cache, "reprise", "data")
+	}
+	return l
+}
+
+// Find returns the absolute paths of a data set's files, or nil if any is
+// missing. A file with the wrong hash is an error.
+func (l Library) Find(d Dataset) ([]string, error) {
+	paths := make([]string, len(d.Files))
+	for i, f := range d.Files {
+		var err error
+		if paths[i], err = l.find(f); paths[i] == "" {
+			return nil, err
+		}
+	}
+	return paths, nil
+}
+
+func (l Library) find(f File) (string, error) {
+	for _, dir := range []string{l.Dir, l.Cache} {
+		if dir == "" {
+			continue
+		}
+		path := filepath.Join(dir, f.Name)
+		hash, err := codehash.File(path)
+		switch {
+		case errors.Is(err, fs.ErrNotExist):
+			continue
+		case err != nil:
+			return "", err
+		case hash != f.SHA256:
+			return "", fmt.Errorf("%s is not the published file: its SHA-256 is %s, not %s; replace it, or remove it and fetch it again", path, hash, f.SHA256)
+		}
+		return filepath.Abs(path)
+	}
+	return "", nil
 }

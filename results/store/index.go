@@ -1,0 +1,250 @@
+package store
+
+import (
+	"database/sql"
+	"errors"
+	"net/url"
+	"path/filepath"
+	"strings"
+	"sync"
+	"time"
+
+	"modernc.org/sqlite"
+	sqlite3 "modernc.org/sqlite/lib"
+)
+
+const (
+	indexFile   = "index.sqlite"
+	indexSchema = `
+		create table if not exists tasks (
+			step text, op text, key blob, experiment text, cell text, finished integer, summary blob,
+			primary key (step, op, key)) without rowid`
+	batchInterval = 2 * time.Second
+)
+
+// index caches the summaries of records in SQLite. Commits are indexed in
+// batches, each once its files are durable. Since the records are the truth, a
+// failure of SQLite costs time and nothing else. A nil index finds nothing.
+type index struct {
+	store *Store
+
+	database sync.Mutex // guards db and loaded
+	db       *sql.DB
+	loaded   map[[2]string]map[Key]*Summary // by step and op
+
+	queue   sync.Mutex // guards pending
+	pending []*Record
+	stop    chan struct{}
+	stopped chan error
+}
+
+func openIndex(s *Store) *index {
+	x := &index{store: s, loaded: map[[2]string]map[Key]*Summary{}}
+	_, existed := fileSize(s.path(indexFile))
+	if s.mode == Read {
+		if existed {
+			x.connect("ro")
+		}
+		return x
+	}
+	x.connect("rwc")
+	x.use(func(db *sql.DB) error {
+		_, err := db.Exec(`select 1 from tasks limit 1`)
+		if err != nil && !corrupt(err) {
+			return x.fill(db)
+		}
+		return err
+	})
+	x.stop, x.stopped = make(chan struct{}), make(chan error)
+	go x.writeBatches()
+	return x
+}
+
+func (x *index) connect(mode string) {
+	path := "/" + strings.TrimPrefix(filepath.ToSlash(x.store.path(indexFile)), "/")
+	// The rollback journal, unlike a write-ahead log, needs no shared memory.
+	address := url.URL{Scheme: "file", Path: path, RawQuery: "mode=" + mode + "&_txlock=immediate&_pragma=busy_timeout(10000)&_pragma=synchronous(normal)"}
+	if x.db, _ = sql.Open("sqlite", address.String()); x.db != nil {
+		x.db.SetMaxOpenConns(1)
+	}
+}
+
+func corrupt(err error) bool {
+	failure, ok := errors.AsType[*sqlite.Error](err)
+	return ok && (failure.Code()&0xff == sqlite3.SQLITE_CORRUPT || failure.Code()&0xff == sqlite3.SQLITE_NOTADB)
+}
+
+// use runs work on the database, and rebuilds the database if it proves corrupt.
+func (x *index) use(work func(*sql.DB) error) {
+	x.database.Lock()
+	defer x.database.Unlock()
+	if x.db == nil || !corrupt(work(x.db)) {
+		return
+	}
+	_ = x.db.Close() // it is about to be removed
+	x.db = nil
+	path := x.store.path(indexFile)
+	if x.store.mode == Write && errors.Join(removeIfThere(path), removeIfThere(path+"-journal")) == nil {
+		if x.connect("rwc"); x.db != nil && x.fill(x.db) == nil {
+			_ = work(x.db) // the records serve if this fails too
+		}
+	}
+}
+
+// fill builds the index from the records.
+func (x *index) fill(db *sql.DB) error {
+	if _, err := db.Exec(indexSchema); err != nil {
+		return err
+	}
+	var rows []*Record
+	x.store.eachRecord(func(r *Record) { rows = append(rows, indexed(r)) })
+	return insert(db, rows)
+}
+
+// indexed returns the part of a record that the index holds.
+func indexed(r *Record) *Record {
+	return &Record{Summary: r.Summary, Origin: r.Origin, Finished: r.Finished}
+}
+
+func insert(db *sql.DB, records []*Record) error {
+	return transact(db, `insert or replace into tasks values (?, ?, ?, ?, ?, ?, ?)`, records, func(s *sql.Stmt, r *Record) (sql.Result, error) {
+		return s.Exec(r.Step, r.Op, r.Key[:], r.Experiment, r.Cell, r.Finished.UnixNano(), r.pack())
+	})
+}
+
+func transact(db *sql.DB, statement string, records []*Record, apply func(*sql.Stmt, *Record) (sql.Result, error)) error {
+	if len(records) == 0 {
+		return nil
+	}
+	tx, err := db.Begin()
+	if err != nil {
+		return err
+	}
+	prepared, err := tx.Prepare(statement)
+	for i := 0; err == nil && i < len(records); i++ {
+		_, err = apply(prepared, records[i])
+	}
+	if err != nil {
+		return errors.Join(err, tx.Rollback())
+	}
+	return tx.Commit()
+}
+
+func (x *index) remove(records []*Record) {
+	x.use(func(db *sql.DB) error {
+		err := transact(db, `delete from tasks where step = ? and op = ? and key = ?`, records, func(s *sql.Stmt, r *Record) (sql.Result, error) {
+			return s.Exec(r.Step, r.Op, r.Key[:])
+		})
+		if err == nil && len(records) > 0 {
+			_, err = db.Exec(`vacuum`)
+		}
+		return err
+	})
+}
+
+// find loads all the summaries of a step at the first look-up, since one scan
+// costs a tenth of as many queries.
+func (x *index) find(key Key, step, op string) *Summary {
+	if x == nil {
+		return nil
+	}
+	var found *Summary
+	x.use(func(db *sql.DB) (err error) {
+		summaries, ok := x.loaded[[2]string{step, op}]
+		if !ok {
+			summaries = map[Key]*Summary{}
+			x.loaded[[2]string{step, op}] = summaries
+			err = scan(db, func(s *Summary, _ string) { summaries[s.Key] = s },
+				`select summary, '' from tasks where step = ? and op = ?`, step, op)
+		}
+		found = summaries[key]
+		return err
+	})
+	return found
+}
+
+func scan(db *sql.DB, visit func(s *Summary, cell string), query string, args ...any) error {
+	rows, err := db.Query(query, args...)
+	if err != nil {
+		return err
+	}
+	var packed, cell sql.RawBytes
+	for rows.Next() && rows.Scan(&packed, &cell) == nil {
+		if s, ok := unpack(packed); ok {
+			visit(s, string(cell))
+		}
+	}
+	return errors.Join(rows.Err(), rows.Close())
+}
+
+// History returns the latest result of each cell of a step. It is empty for a
+// store whose index is not there.
+func (s *Store) History(experiment, step, op string) map[string]*Summary {
+	latest := map[string]*Summary{}
+	if s.index != nil {
+		s.index.use(func(db *sql.DB) error {
+			return scan(db, func(s *Summary, cell string) { latest[cell] = s },
+				`select summary, cell from tasks where step = ? and op = ? and experiment = ? order by finished`, step, op, experiment)
+		})
+	}
+	return latest
+}
+
+func (x *index) add(r *Record) {
+	if x == nil || x.stop == nil {
+		return
+	}
+	x.queue.Lock()
+	defer x.queue.Unlock()
+	x.pending = append(x.pending, indexed(r))
+}
+
+func (x *index) writeBatches() {
+	tick := time.NewTicker(batchInterval)
+	defer tick.Stop()
+	var failure error
+	for {
+		select {
+		case <-tick.C:
+			if err := x.flush(); failure == nil {
+				failure = err
+			}
+		case <-x.stop:
+			x.stopped <- errors.Join(failure, x.flush())
+			return
+		}
+	}
+}
+
+func (x *index) flush() error {
+	x.queue.Lock()
+	batch := x.pending
+	x.pending = nil
+	x.queue.Unlock()
+	var paths []string
+	for _, r := range batch {
+		for _, o := range r.Outputs {
+			paths = append(paths, x.store.Path(o))
+		}
+		paths = append(paths, x.store.recordPath(r.Key))
+	}
+	if err := x.store.syncFiles(paths); err != nil {
+		return err
+	}
+	x.use(func(db *sql.DB) error { return insert(db, batch) })
+	return nil
+}
+
+func (x *index) close() (err error) {
+	if x == nil {
+		return nil
+	}
+	if x.stop != nil {
+		close(x.stop)
+		err = <-x.stopped
+	}
+	if x.db != nil {
+		err = errors.Join(err, x.db.Close())
+	}
+	return err
+}

@@ -1,0 +1,132 @@
+// Package store keeps the results of tasks in a folder.
+//
+// Immutable, content-addressed objects and one small record for each task are
+// the truth. Every file appears by a rename, so a killed process leaves nothing
+// half written, and every object is checked against its hash when it is read.
+// The SQLite index only makes look-ups quick, and is rebuilt when it is lost.
+// docs/store.md describes the format.
+package store
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"syscall"
+)
+
+// format is the version of the layout that this package reads and writes.
+const (
+	format       = 1
+	formatFile   = "FORMAT"
+	formatPrefix = "reprise store "
+)
+
+// Mode says what a process does with a store.
+type Mode int
+
+const (
+	// Read creates nothing; a store that does not exist is empty.
+	Read Mode = iota
+	// Write creates the store if need be, and keeps its index.
+	Write
+	// Worker writes results but never opens the index, since SQLite is unsafe
+	// between the machines of a network file system.
+	Worker
+)
+
+// Store is an open store. Its methods may be called concurrently.
+type Store struct {
+	dir   string
+	mode  Mode
+	index *index // nil without one
+}
+
+// Open opens the store in dir. A store of a newer format is refused untouched.
+func Open(dir string, mode Mode) (*Store, error) {
+	dir, err := filepath.Abs(dir)
+	if err != nil {
+		return nil, err
+	}
+	s := &Store{dir: dir, mode: mode}
+	exists, err := s.checkFormat()
+	if err != nil {
+		return nil, err
+	}
+	if mode != Read {
+		if err := s.prepare(exists); err != nil {
+			return nil, err
+		}
+	}
+	if mode == Write || (mode == Read && exists) {
+		s.index = openIndex(s)
+	}
+	return s, nil
+}
+
+// Dir returns the absolute path of the store.
+func (s *Store) Dir() string { return s.dir }
+
+// Close makes everything committed durable and indexes it.
+func (s *Store) Close() error { return s.index.close() }
+
+func (s *Store) path(elements ...string) string {
+	return s.dir + string(filepath.Separator) + strings.Join(elements, string(filepath.Separator))
+}
+
+func (s *Store) checkFormat() (exists bool, err error) {
+	text, err := os.ReadFile(s.path(formatFile))
+	if errors.Is(err, fs.ErrNotExist) {
+		return false, nil
+	}
+	if err != nil {
+		return false, fmt.Errorf("cannot open the store: %w; name another folder with --store", err)
+	}
+	version, err := strconv.Atoi(strings.TrimPrefix(strings.TrimSpace(string(text)), formatPrefix))
+	if err != nil || version < 1 {
+		return false, fmt.Errorf("%s does not name a store format; restore it, or name another folder with --store", s.path(formatFile))
+	}
+	if version > format {
+		return false, fmt.Errorf("the store %s has format %d, and this Reprise reads up to format %d; upgrade Reprise, or name another folder with --store", s.dir, version, format)
+	}
+	return true, nil
+}
+
+// prepare creates the store, and proves that it can be written before any work
+// depends on that.
+func (s *Store) prepare(exists bool) error {
+	for _, folder := range []string{"tmp", "locks"} {
+		if err := os.MkdirAll(s.path(folder), 0o777); err != nil {
+			return s.writeError(err)
+		}
+	}
+	if !exists {
+		// Git passes over the store without the user having to tell it to.
+		if err := s.write(s.path(".gitignore"), []byte("*\n"), false); err != nil {
+			return err
+		}
+		return s.write(s.path(formatFile), fmt.Appendf(nil, "%s%d\n", formatPrefix, format), true)
+	}
+	probe := s.tempName()
+	return s.writeError(errors.Join(os.WriteFile(probe, []byte{0}, 0o666), removeIfThere(probe)))
+}
+
+// ErrWrite marks a failure to write the store, after which no task can finish.
+var ErrWrite = errors.New("cannot write to the store")
+
+func (s *Store) writeError(err error) error {
+	if err == nil {
+		return nil
+	}
+	fix := "name another folder with --store"
+	switch {
+	case errors.Is(err, syscall.ENOSPC), errors.Is(err, syscall.EDQUOT), errors.Is(err, syscall.EFBIG):
+		fix = "the disk is full: free some space (reprise gc can), and run again; finished tasks are kept"
+	case errors.Is(err, fs.ErrPermission), errors.Is(err, syscall.EROFS):
+		fix = "it is read-only: make it writable, or " + fix
+	}
+	return fmt.Errorf("%w %s: %w; %s", ErrWrite, s.dir, err, fix)
+}
