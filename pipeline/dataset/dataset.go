@@ -2,15 +2,15 @@
 package dataset
 
 import (
-"errors"
-"fmt"
-"io/fs"
-"os"
-"path/filepath"
-"slices"
-"strings"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 
-"github.com/reprise/reprise/pipeline/internal/codehash"
+	"github.com/reprise/reprise/pipeline/internal/codehash"
 )
 
 // Dataset is a published set of files, pinned by their hashes.
