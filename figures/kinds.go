@@ -1,9 +1,14 @@
 package figures
 
-// A kind says which keys a layer must and may have, beyond those that every
-// layer takes.
+// A kind is one way to draw rows.
 type kind struct {
-	needs, takes string // keys, separated by spaces
+	needs, takes string // the keys that it must and may have, beyond those of every layer
+	draw         func(*drawing) error
+
+	numeric  string // the axes, of "xy", that cannot be categories or dates
+	discrete bool   // x is always categories
+	inked    bool   // it is black, and not the first colour, by default
+	yLabel   string // for a kind that computes its own y
 }
 
 const (
@@ -11,24 +16,29 @@ const (
 	kindDiagram = "diagram"
 )
 
-var kinds = map[string]kind{
-	"line":      {needs: "x y", takes: "color ymin ymax dash shape group markers"},
-	"band":      {needs: "x ymin ymax", takes: "color group"},
-	"path":      {needs: "x y", takes: "color dash group label markers arrows"},
-	"point":     {needs: "x y", takes: "color ymin ymax xmin xmax shape label value group"},
-	"box":       {needs: "x y", takes: "color"},
-	"bar":       {needs: "x y", takes: "color ymin ymax group stack"},
-	"histogram": {needs: "x", takes: "color bins"},
-	"density":   {needs: "x", takes: "color dash group"},
-	"contour":   {needs: "x y value", takes: "color dash levels bins"},
-	"segment":   {needs: "x y xend yend", takes: "color dash arrows"},
-	"polygon":   {needs: "x y", takes: "color group"},
-	"hline":     {needs: "y", takes: "color dash"},
-	"vline":     {needs: "x", takes: "color dash"},
-	"text":      {needs: "x y label", takes: "color"},
-	"heatmap":   {needs: "x y value"},
-	"pattern":   {needs: "x y"},
-	"mesh":      {needs: "id x y triangles", takes: "value wire"},
-	kindDiagram: {},
-	kindTable:   {},
+// kinds is set in init because drawing refers back to it.
+var kinds map[string]kind
+
+func init() {
+	kinds = map[string]kind{
+		"line":      {needs: "x y", takes: "color ymin ymax dash shape group markers", draw: drawLine},
+		"band":      {needs: "x ymin ymax", takes: "color group", draw: drawBand},
+		"path":      {needs: "x y", takes: "color dash group label markers arrows", draw: drawPath},
+		"point":     {needs: "x y", takes: "color ymin ymax xmin xmax shape label value group", draw: drawPoints},
+		"box":       {needs: "x y", takes: "color", draw: drawBoxes, numeric: "y", discrete: true},
+		"bar":       {needs: "x y", takes: "color ymin ymax group stack", draw: drawBars, numeric: "y", discrete: true},
+		"histogram": {needs: "x", takes: "color bins", draw: drawHistogram, numeric: "x", yLabel: "Density"},
+		"density":   {needs: "x", takes: "color dash group", draw: drawDensity, numeric: "x", yLabel: "Density"},
+		"contour":   {needs: "x y value", takes: "color dash levels bins", draw: drawContours, numeric: "xy"},
+		"segment":   {needs: "x y xend yend", takes: "color dash arrows", draw: drawSegments},
+		"polygon":   {needs: "x y", takes: "color group", draw: drawPolygons, inked: true},
+		"hline":     {needs: "y", takes: "color dash", draw: drawRules, inked: true},
+		"vline":     {needs: "x", takes: "color dash", draw: drawRules, inked: true},
+		"text":      {needs: "x y label", takes: "color", draw: drawText, inked: true},
+		"heatmap":   {needs: "x y value", draw: drawHeatmap},
+		"pattern":   {needs: "x y", draw: drawPattern, numeric: "xy"},
+		"mesh":      {needs: "id x y triangles", takes: "value wire", draw: drawMesh, numeric: "xy", inked: true},
+		kindDiagram: {},
+		kindTable:   {},
+	}
 }

@@ -1,7 +1,119 @@
 package figures
 
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/reprise/reprise/figures/internal/chart"
+	"github.com/reprise/reprise/figures/internal/scene"
+	"github.com/reprise/reprise/results/table"
+)
+
 // File is one output of a figure. Its name is the figure's name and the suffix.
 type File struct {
 	Suffix string
 	Data   []byte
+}
+
+// results holds the table of each query, by its SQL.
+type results map[string]*table.Table
+
+const pointsPerInch = 72
+
+// Render draws a figure from the results of its [Spec.Queries], in their order.
+// It gives ".svg", ".pdf", ".png" and the rows as ".csv", "-2.csv" and so on; or
+// for a table ".csv", ".md" and ".tex". A stamp, if not empty, is printed across
+// the figure or beneath the table.
+//
+// The same arguments give the same bytes. Render does not change them, and may
+// be called from several goroutines.
+func Render(spec *Spec, tables []*table.Table, stamp string) ([]File, error) {
+	if err := spec.Check(); err != nil {
+		return nil, err
+	}
+	data, err := matchResults(spec.Queries(), tables)
+	if err != nil {
+		return nil, err
+	}
+	var rows []File
+	for i, t := range tables {
+		suffix := ".csv"
+		if i > 0 {
+			suffix = fmt.Sprintf("-%d.csv", i+1)
+		}
+		encoded, err := spreadsheet(t)
+		if err != nil {
+			return nil, err
+		}
+		rows = append(rows, File{suffix, encoded})
+	}
+	if spec.Kind == kindTable {
+		text := newTextTable(spec.Columns, tables[0])
+		return append(rows, File{".md", text.markdown(stamp)}, File{".tex", text.latex(stamp)}), nil
+	}
+	page, err := newPage(spec, data)
+	if err != nil {
+		return nil, err
+	}
+	page.Stamp = stamp
+	drawing := page.Draw()
+	svg, errSVG := drawing.SVG()
+	pdf, errPDF := drawing.PDF()
+	png, errPNG := drawing.PNG()
+	if err := errors.Join(errSVG, errPDF, errPNG); err != nil {
+		return nil, err
+	}
+	return append([]File{{".svg", svg}, {".pdf", pdf}, {".png", png}}, rows...), nil
+}
+
+func matchResults(queries []Query, tables []*table.Table) (results, error) {
+	if len(tables) != len(queries) {
+		return nil, fmt.Errorf("the figure has %d queries, and was given %d tables", len(queries), len(tables))
+	}
+	data := results{}
+	for i, query := range queries {
+		t := tables[i]
+		if t == nil {
+			return nil, &KeyError{Key: query.Key, Message: "the query has no result"}
+		}
+		for _, column := range t.Columns {
+			if column.Len() != t.Len() {
+				return nil, &KeyError{Key: query.Key, Message: "the columns of the result differ in length"}
+			}
+		}
+		for _, use := range query.Columns {
+			if t.Column(use.Name) == nil {
+				return nil, &KeyError{Key: use.Key, Message: fmt.Sprintf("the query has no column %q", use.Name), Value: use.Name, Valid: t.Names()}
+			}
+		}
+		data[query.SQL] = t
+	}
+	return data, nil
+}
+
+func newPage(spec *Spec, data results) (chart.Page, error) {
+	page := chart.Page{Columns: spec.PanelColumns, Size: scene.Pt(spec.Width, spec.Height).Times(pointsPerInch)}
+	var notes []string
+	omitted := map[rowOf]bool{}
+	for _, panel := range spec.panels() {
+		if panel.Kind == kindDiagram {
+			page.Panels = append(page.Panels, diagram{panel.Panel})
+			continue
+		}
+		b := builder{placedPanel: panel, data: data, looks: newLooks(spec, panel, data), omitted: omitted}
+		plot, err := b.build()
+		if err != nil {
+			return page, err
+		}
+		page.Panels = append(page.Panels, plot)
+		if notes == nil && data[panel.layers()[0].SQL].Len() == 0 {
+			notes = append(notes, "The query gave no rows.")
+		}
+	}
+	if len(omitted) > 0 {
+		notes = append(notes, fmt.Sprintf("Rows left out, with a value missing or off the scale: %d.", len(omitted)))
+	}
+	page.Footnote = strings.Join(notes, " ")
+	return page, nil
 }

@@ -1,0 +1,144 @@
+package chart
+
+import (
+	"math"
+	"reflect"
+	"slices"
+
+	"github.com/reprise/reprise/figures/internal/scene"
+	"github.com/reprise/reprise/figures/internal/style"
+)
+
+// A Panel is one part of a page.
+type Panel interface {
+	Across() int
+	Draw(Options) *scene.Scene
+}
+
+// Options tell a panel about its place on the page.
+type Options struct {
+	Across        int         // pairs of axes in its row of the page
+	Alone         bool        // it is the only panel
+	Stretch       scene.Point // factors on its natural size
+	WithoutLegend bool        // the page shows it
+	Outline       bool        // only the bounds are wanted
+}
+
+// Page is a whole figure.
+type Page struct {
+	Panels   []Panel
+	Columns  int         // zero chooses
+	Size     scene.Point // in points; a zero side follows the content
+	Footnote string
+	Stamp    string
+}
+
+const margin = 5
+
+// Draw lays out the page. It grows beyond Size if its labels cannot fit.
+func (p Page) Draw() *scene.Scene {
+	s := p.compose(p.stretch(), false)
+	s.Bounds = s.Bounds.Grow(margin)
+	extra := p.Size.Sub(s.Bounds.Size())
+	extra = scene.Pt(max(extra.X, 0), max(extra.Y, 0)).Times(0.5)
+	s.Bounds = scene.Rect{Min: s.Bounds.Min.Sub(extra), Max: s.Bounds.Max.Add(extra)}
+	stamp(s, p.Stamp)
+	return s
+}
+
+// stretch finds by iteration the factors that make the page its stated size.
+func (p Page) stretch() scene.Point {
+	k := scene.Pt(1, 1)
+	if p.Size == (scene.Point{}) {
+		return k
+	}
+	toward := func(k, want, have float64) float64 { return min(max(k*(want-0.5)/have, 0.25), 8) }
+	for range 8 {
+		size := p.compose(k, true).Bounds.Grow(margin).Size()
+		k = scene.Pt(toward(k.X, p.Size.X, size.X), toward(k.Y, p.Size.Y, size.Y))
+		switch {
+		case p.Size.Y == 0:
+			k.Y = k.X
+			if !slices.ContainsFunc(p.Panels, hasAspect) {
+				k.Y = min(k.X, 1.1) // a wider page is for more x, not for a taller figure
+			}
+		case p.Size.X == 0:
+			k.X = 1
+			if slices.ContainsFunc(p.Panels, hasAspect) {
+				k.X = k.Y
+			}
+		}
+	}
+	return k
+}
+
+func hasAspect(panel Panel) bool {
+	plot, ok := panel.(*Plot)
+	return !ok || plot.Aspect > 0
+}
+
+func across(panels []Panel) int {
+	n := 0
+	for _, panel := range panels {
+		n += panel.Across()
+	}
+	return n
+}
+
+func (p Page) columns() int {
+	switch n := len(p.Panels); {
+	case p.Columns > 0:
+		return min(p.Columns, n)
+	case across(p.Panels) <= 3:
+		return n
+	case across(p.Panels) > n:
+		return 1
+	case n == 4:
+		return 2
+	}
+	return 3
+}
+
+// sharedLegend is the legend of several panels, if every one has the same.
+func (p Page) sharedLegend() []Guide {
+	var legend []Guide
+	for i, panel := range p.Panels {
+		plot, ok := panel.(*Plot)
+		if !ok || len(p.Panels) == 1 || i > 0 && !reflect.DeepEqual(legend, plot.Legend) {
+			return nil
+		}
+		legend = plot.Legend
+	}
+	return legend
+}
+
+func (p Page) compose(stretch scene.Point, outline bool) *scene.Scene {
+	columns, legend := p.columns(), p.sharedLegend()
+	var parts []*scene.Scene
+	for row := range slices.Chunk(p.Panels, columns) {
+		for _, panel := range row {
+			parts = append(parts, panel.Draw(Options{
+				Across: max(across(row), columns), Alone: len(p.Panels) == 1, Stretch: stretch, WithoutLegend: legend != nil, Outline: outline,
+			}))
+		}
+	}
+	s, _ := scene.Grid(parts, columns, scene.Pt(14, 12))
+	if legend != nil {
+		s.Place(legendBelow(legend, s.Bounds.Max.X), scene.Pt(s.Bounds.Max.X/2, s.Bounds.Max.Y+8))
+	}
+	s.Text(smallFont.Wrap(p.Footnote, s.Bounds.Size().X), style.Grey, s.Bounds.Max.Add(scene.Pt(0, 4)), scene.Pt(1, 0))
+	return s
+}
+
+// stamp prints text across the page, as large as fits.
+func stamp(s *scene.Scene, text string) {
+	const trial = 10
+	size, set := s.Bounds.Size(), scene.Font{Size: trial, Bold: true}.Set(text).Size
+	if set.X == 0 {
+		return
+	}
+	angle := min(math.Atan2(size.Y, size.X)*0.8, math.Pi/6)
+	sin, cos := math.Sincos(angle)
+	factor := 0.88 * min(size.X/(set.X*cos+set.Y*sin), size.Y/(set.X*sin+set.Y*cos))
+	s.Turned(scene.Font{Size: trial * factor, Bold: true}.Set(text), style.Fade(style.Alarm, 0.3), s.Bounds.Center(), scene.Middle, angle)
+}

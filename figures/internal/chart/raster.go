@@ -1,0 +1,99 @@
+package chart
+
+import (
+	"image"
+	"image/color"
+	"math"
+
+	"github.com/reprise/reprise/figures/internal/scale"
+	"github.com/reprise/reprise/figures/internal/scene"
+)
+
+// Fields of colour are drawn as one image at 300 dots an inch. As polygons they
+// would be large, slow to show, and crossed by hairline seams.
+const pixelsPerPoint = 300.0 / 72
+
+// shades is the number of colours in an image, beside the transparent one.
+const shades = 255
+
+type raster struct {
+	*image.Paletted
+	frame *frame
+}
+
+func newRaster(f *frame, shade func(share float64) color.NRGBA) raster {
+	palette := color.Palette{color.NRGBA{R: 0xff, G: 0xff, B: 0xff}}
+	for i := range shades {
+		palette = append(palette, shade(float64(i)/(shades-1)))
+	}
+	size := f.area.Max.Times(pixelsPerPoint)
+	return raster{image.NewPaletted(image.Rect(0, 0, int(size.X)+1, int(size.Y)+1), palette), f}
+}
+
+func (r raster) pixel(p scene.Point) scene.Point {
+	return scene.Pt(r.frame.x.Share(p.X)*float64(r.Rect.Dx()), (1-r.frame.y.Share(p.Y))*float64(r.Rect.Dy()))
+}
+
+func shadeIndex(share float64) uint8 { return 1 + uint8(min(max(share, 0), 1)*(shades-1)+0.5) }
+
+// block fills a rectangle of the data, over at least one pixel each way.
+func (r raster) block(data scene.Rect, index uint8) {
+	b := scene.Span(r.pixel(data.Min), r.pixel(data.Max))
+	left, top := int(math.Round(b.Min.X)), int(math.Round(b.Min.Y))
+	pixels := image.Rect(left, top, max(left+1, int(math.Round(b.Max.X))), max(top+1, int(math.Round(b.Max.Y)))).Intersect(r.Rect)
+	for y := pixels.Min.Y; y < pixels.Max.Y; y++ {
+		for x := pixels.Min.X; x < pixels.Max.X; x++ {
+			r.Pix[y*r.Stride+x] = index
+		}
+	}
+}
+
+// triangle shades the pixels whose centres it covers, linearly between its corners.
+func (r raster) triangle(a, b, c scene.Point, shareA, shareB, shareC float64) {
+	cross := func(p, q scene.Point) float64 { return p.X*q.Y - p.Y*q.X }
+	area := cross(b.Sub(a), c.Sub(a))
+	if area == 0 {
+		return
+	}
+	box := scene.Span(a, b).Union(scene.Span(c, c))
+	pixels := image.Rect(int(box.Min.X), int(box.Min.Y), int(box.Max.X)+1, int(box.Max.Y)+1).Intersect(r.Rect)
+	for y := pixels.Min.Y; y < pixels.Max.Y; y++ {
+		for x := pixels.Min.X; x < pixels.Max.X; x++ {
+			p := scene.Pt(float64(x)+0.5, float64(y)+0.5).Sub(a)
+			u, v := cross(p, c.Sub(a))/area, cross(b.Sub(a), p)/area
+			if min(u, v, 1-u-v) >= -1e-9 {
+				r.Pix[y*r.Stride+x] = shadeIndex(shareA + u*(shareB-shareA) + v*(shareC-shareA))
+			}
+		}
+	}
+}
+
+// Cells are rectangles coloured by the colour bar, or all in one colour if they have no values.
+type Cells struct {
+	Cells  []scene.Rect
+	Values []float64
+	Color  color.NRGBA
+}
+
+func (m Cells) extend(x, y *scale.Axis) {
+	for _, cell := range m.Cells {
+		x.Include(cell.Min.X, cell.Max.X)
+		y.Include(cell.Min.Y, cell.Max.Y)
+	}
+}
+
+func (m Cells) draw(f *frame) {
+	shade := func(float64) color.NRGBA { return m.Color }
+	if m.Values != nil {
+		shade = f.colors.Ramp.At
+	}
+	r := newRaster(f, shade)
+	for i, cell := range m.Cells {
+		index := uint8(1)
+		if m.Values != nil {
+			index = shadeIndex(f.colors.Axis.Share(m.Values[i]))
+		}
+		r.block(cell, index)
+	}
+	f.Image(f.area, r.Paletted)
+}

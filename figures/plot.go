@@ -1,0 +1,183 @@
+package figures
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/reprise/reprise/figures/internal/chart"
+	"github.com/reprise/reprise/figures/internal/scale"
+	"github.com/reprise/reprise/figures/internal/scene"
+	"github.com/reprise/reprise/figures/internal/style"
+	"github.com/reprise/reprise/results/table"
+)
+
+// A builder turns a panel and the results of its queries into a plot.
+type builder struct {
+	placedPanel
+	data    results
+	looks   *looks
+	omitted map[rowOf]bool
+
+	facets *facets
+	plot   chart.Plot
+	values scale.Axis // of the colour bar
+}
+
+type rowOf struct {
+	table *table.Table
+	row   int
+}
+
+func (b *builder) build() (*chart.Plot, error) {
+	var err error
+	if b.facets, err = newFacets(b.placedPanel, b.data); err != nil {
+		return nil, err
+	}
+	b.facets.lay(&b.plot)
+	layers := b.layers()
+	rows := make([][][]int, len(layers)) // by layer and cell
+	for i, layer := range layers {
+		rows[i] = b.facets.split(b.data[layer.SQL])
+	}
+	xs, err := b.coordinates("x", scale.Axis{Log: b.XLog, Limits: b.XRange}, rows)
+	if err != nil {
+		return nil, err
+	}
+	ys, err := b.coordinates("y", scale.Axis{Log: b.YLog, Limits: b.YRange}, rows)
+	if err != nil {
+		return nil, err
+	}
+	for i := range b.plot.Cells {
+		cell := &b.plot.Cells[i]
+		cell.X, cell.Y = &xs[i].Axis, &ys[i].Axis
+		cell.Y.Reverse = cell.Y.Categories != nil
+	}
+	for n, layer := range layers {
+		if err := b.drawLayer(layer, rows[n], xs, ys); err != nil {
+			return nil, err
+		}
+	}
+	b.addReferenceLines()
+	b.plot.Fit()
+	b.annotate(layers)
+	return &b.plot, nil
+}
+
+// coordinates gives each cell its "x" or "y" coordinate.
+func (b *builder) coordinates(axis string, settings scale.Axis, rows [][][]int) ([]*coordinate, error) {
+	sources := make([][]source, len(b.plot.Cells)) // by scale
+	for n, layer := range b.layers() {
+		kind := kinds[layer.Kind]
+		for _, use := range layer.columns() {
+			if use.name == "" || !strings.HasPrefix(use.key, axis) {
+				continue
+			}
+			for cell := range b.plot.Cells {
+				shared := b.facets.scaleOf(axis, cell)
+				sources[shared] = append(sources[shared], source{
+					key: layer.at.key(use.key), column: b.data[layer.SQL].Column(use.name), rows: rows[n][cell],
+					discrete: kind.discrete && axis == "x", numeric: strings.Contains(kind.numeric, axis),
+				})
+			}
+		}
+	}
+	scales, byCell := make([]coordinate, len(sources)), make([]*coordinate, len(sources))
+	for i := range scales {
+		scales[i].Axis = settings
+		if err := scales[i].learn(sources[i], b.Order); err != nil {
+			return nil, err
+		}
+		byCell[i] = &scales[b.facets.scaleOf(axis, i)]
+	}
+	return byCell, nil
+}
+
+func (b *builder) drawLayer(layer placedLayer, rows [][]int, xs, ys []*coordinate) error {
+	t := b.data[layer.SQL]
+	if values := columnOf(t, layer.Value); values != nil && values.Kind == table.Text {
+		for row := range t.Len() {
+			if !values.IsNull(row) {
+				return notNumbers(layer.at.key("value"), layer.Value, values.At(row))
+			}
+		}
+	}
+	var groups levels
+	groups.addAll(columnOf(t, layer.Group))
+	groups.sort(b.Order)
+	for i := range b.plot.Cells {
+		d := drawing{
+			Layer: layer.Layer, at: layer.at, builder: b, table: t, groups: &groups,
+			cell: &b.plot.Cells[i], cellIndex: i, x: xs[i], y: ys[i],
+			series: b.looks.split(&layer.Layer, t, &groups, rows[i]),
+		}
+		if err := kinds[layer.Kind].draw(&d); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// addReferenceLines puts them beneath the data, unless a field would hide them.
+func (b *builder) addReferenceLines() {
+	pen := scene.Pen{Color: style.Grey, Width: 0.7, Dash: []float64{3, 2}}
+	var lines []chart.Mark
+	for _, y := range b.HLines {
+		lines = append(lines, chart.Rule{At: y, Pen: pen})
+	}
+	for _, x := range b.VLines {
+		lines = append(lines, chart.Rule{At: x, Vertical: true, Pen: pen})
+	}
+	if b.Diagonal {
+		lines = append(lines, chart.Diagonal{Pen: pen})
+	}
+	for i := range b.plot.Cells {
+		if cell := &b.plot.Cells[i]; cell.X.Tight || cell.Y.FromZero || b.plot.Map {
+			cell.Marks = append(cell.Marks, lines...)
+		} else {
+			cell.Marks = slices.Concat(lines, cell.Marks)
+		}
+	}
+}
+
+// annotate gives a fitted plot its labels, legend, colour bar and aspect.
+func (b *builder) annotate(layers []placedLayer) {
+	p, first := &b.plot, b.plot.Cells[0]
+	p.Title, p.XLabel, p.YLabel, p.HideAxes = b.Title, b.XLabel, b.YLabel, b.HideAxes
+	if b.Geographic {
+		p.XLabel, p.YLabel = cmp.Or(p.XLabel, "Longitude"), cmp.Or(p.YLabel, "Latitude")
+		latitude := min(math.Abs(first.Y.Min+first.Y.Max)/2, 85)
+		p.Aspect, p.Map = 1/math.Cos(latitude*math.Pi/180), true
+	} else if b.EqualAspect {
+		p.Aspect = 1
+	}
+	var written []string
+	for _, layer := range layers {
+		p.XLabel, p.YLabel = cmp.Or(p.XLabel, layer.X), cmp.Or(p.YLabel, layer.Y, kinds[layer.Kind].yLabel)
+		if layer.Value != "" && layer.Kind != "contour" && p.Colors == nil {
+			p.Colors = b.colorBar(layer.Value)
+		}
+		if written = append(written, layer.Label); first.X.Categories != nil {
+			written = append(written, layer.X)
+		}
+	}
+	if !b.HideLegend {
+		p.Legend = b.looks.legend(written...)
+	}
+	for _, inset := range b.Insets {
+		part := scene.Span(scene.Pt(inset.XRange[0], inset.YRange[0]), scene.Pt(inset.XRange[1], inset.YRange[1]))
+		p.Insets = append(p.Insets, chart.Inset{Title: inset.Title, Part: part})
+	}
+}
+
+func (b *builder) colorBar(column string) *chart.ColorBar {
+	axis := b.values
+	axis.Tight, axis.Limits = true, b.ValueRange
+	axis.Fit()
+	if b.Colormap == style.Diverging && b.ValueRange == nil {
+		axis.Max = max(-axis.Min, axis.Max)
+		axis.Min = -axis.Max
+	}
+	return &chart.ColorBar{Title: cmp.Or(b.ValueLabel, column), Axis: axis, Ramp: style.Colormap(b.Colormap), Hidden: b.HideLegend}
+}

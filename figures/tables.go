@@ -1,0 +1,140 @@
+package figures
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/reprise/reprise/figures/internal/markup"
+	"github.com/reprise/reprise/results/table"
+)
+
+// spreadsheet writes the rows as CSV, with an apostrophe before any text that a
+// spreadsheet would run as a formula.
+func spreadsheet(t *table.Table) ([]byte, error) {
+	safe := table.Table{Columns: slices.Clone(t.Columns)}
+	for i := range safe.Columns {
+		column := &safe.Columns[i]
+		column.Name, column.Texts = inert(column.Name), slices.Clone(column.Texts)
+		for row, text := range column.Texts {
+			column.Texts[row] = inert(text)
+		}
+	}
+	var b bytes.Buffer
+	err := safe.WriteCSV(&b)
+	return b.Bytes(), err
+}
+
+func inert(text string) string {
+	start := []rune(strings.TrimLeft(text, " ") + " ")[0]
+	if !strings.ContainsRune("=+-@\t\r\n＝＋－＠", start) {
+		return text
+	}
+	if x, err := strconv.ParseFloat(text, 64); err == nil && finite(x) {
+		return text // a number with a sign
+	}
+	return "'" + text
+}
+
+// A textTable is a table whose cells are labels.
+type textTable struct {
+	head    []string
+	numeric []bool
+	rows    [][]string
+}
+
+func newTextTable(columns []Column, t *table.Table) textTable {
+	if len(columns) == 0 {
+		for _, name := range t.Names() {
+			columns = append(columns, Column{Name: name})
+		}
+	}
+	text := textTable{rows: make([][]string, t.Len())}
+	for _, c := range columns {
+		values, errors := t.Column(c.Name), columnOf(t, c.SE)
+		text.head, text.numeric = append(text.head, cmp.Or(c.Label, c.Name)), append(text.numeric, values.Kind != table.Text)
+		format := formatter(c.Digits, values)
+		for row := range text.rows {
+			cell := format(values.At(row))
+			if errors != nil && !errors.IsNull(row) {
+				cell += " (" + format(errors.At(row)) + ")"
+			}
+			text.rows[row] = append(text.rows[row], cell)
+		}
+	}
+	return text
+}
+
+// formatter gives a column one number of decimals, so that its points line up,
+// unless its values differ too much in size for that.
+func formatter(digits *int, column *table.Column) func(table.Value) string {
+	const significant = 4
+	smallest, largest, whole := math.Inf(1), 0.0, true
+	for _, x := range column.Floats {
+		if x != 0 && finite(x) {
+			smallest, largest, whole = min(smallest, math.Abs(x)), max(largest, math.Abs(x)), whole && x == math.Trunc(x)
+		}
+	}
+	return func(v table.Value) string {
+		x, isNumber := v.Number()
+		switch {
+		case v.Null:
+			return "–"
+		case !isNumber || v.Kind == table.Bool || v.Kind == table.Int && digits == nil:
+			return labelOf(v)
+		case digits != nil:
+			return markup.Fixed(x, *digits)
+		case whole || largest > 30*smallest || smallest < 1e-3 || largest >= 1e9:
+			return markup.Number(x, significant)
+		}
+		return markup.Fixed(x, markup.Decimals(largest, significant))
+	}
+}
+
+func joinCells(cells []string, escape func(string) string, separator string) string {
+	escaped := make([]string, len(cells))
+	for i, cell := range cells {
+		escaped[i] = escape(cell)
+	}
+	return strings.Join(escaped, separator)
+}
+
+func (t textTable) alignments(text, number string) string {
+	var b strings.Builder
+	for _, numeric := range t.numeric {
+		if numeric {
+			b.WriteString(number)
+		} else {
+			b.WriteString(text)
+		}
+	}
+	return b.String()
+}
+
+func (t textTable) markdown(stamp string) []byte {
+	b := fmt.Appendf(nil, "| %s |\n%s|\n", joinCells(t.head, markup.Markdown, " | "), t.alignments("|:---", "|---:"))
+	for _, row := range t.rows {
+		b = fmt.Appendf(b, "| %s |\n", joinCells(row, markup.Markdown, " | "))
+	}
+	if stamp != "" {
+		b = fmt.Appendf(b, "\n**%s**\n", markup.Markdown(stamp))
+	}
+	return b
+}
+
+func (t textTable) latex(stamp string) []byte {
+	b := fmt.Appendf(nil, "\\begin{tabular}{%s}\n\\toprule\n%s \\\\\n\\midrule\n", t.alignments("l", "r"), joinCells(t.head, markup.LaTeX, " & "))
+	for _, row := range t.rows {
+		line := joinCells(row, markup.LaTeX, " & ")
+		b = fmt.Appendf(b, "%s \\\\\n", line)
+	}
+	b = append(b, "\\bottomrule\n"...)
+	if stamp != "" {
+		b = fmt.Appendf(b, "\\multicolumn{%d}{c}{\\textbf{%s}} \\\\\n", len(t.head), markup.LaTeX(stamp))
+	}
+	return append(b, "\\end{tabular}\n"...)
+}
