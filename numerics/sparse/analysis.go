@@ -28,10 +28,9 @@ type Analysis struct {
 // stored as a dense panel of width rows and width+len(rest) columns.
 type front struct {
 	first, width int
-	rest         []int32 // the columns after its own, ascending
-	inParent     []int32 // where each of rest lies among the parent's columns
-	inPanel      int     // how many of rest are the parent's own columns
-	parent       int     // -1 at a root
+	rest         []int32         // the columns after its own, ascending
+	inParent     panel.Embedding // of rest among the parent's columns
+	parent       int             // -1 at a root
 	children     []int
 	entries      []entry
 
@@ -130,13 +129,11 @@ func (a *Analysis) mapEntries(g graph, place []int) {
 		f.entries = entries[from:]
 		for _, c := range f.children {
 			child := &a.fronts[c]
-			child.inParent = make([]int32, len(child.rest))
+			index := make([]int32, len(child.rest))
 			for k, j := range child.rest {
-				child.inParent[k] = int32(local[j])
-				if local[j] < f.width {
-					child.inPanel++
-				}
+				index[k] = int32(local[j])
 			}
+			child.inParent = panel.Embed(index, f.width)
 		}
 	}
 }
@@ -209,6 +206,11 @@ func (a *Analysis) Pack(m *Matrix) []float64 {
 	})
 	return packed
 }
+
+// Order returns the order of elimination that the factor uses. It has the fill of the
+// order that was given, but keeps each supernode together. The packed form of a matrix
+// that is permuted to this order is read and written in sequence, which is faster.
+func (a *Analysis) Order() []int { return slices.Clone(a.order) }
 
 // FactorNNZ returns the number of entries in the factor's triangle, without the
 // zeros that pad its supernodes.

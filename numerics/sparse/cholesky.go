@@ -69,7 +69,7 @@ func (f *Factor) Factorize(packed []float64) error {
 func (a *Analysis) addChildrenToPanel(f *front, p panel.View, stack []float64) {
 	for _, c := range f.children {
 		child := &a.fronts[c]
-		panel.ScatterAdd(p, child.update(stack), child.inParent, 0, child.inPanel)
+		child.inParent.AddToPanel(p, child.update(stack))
 	}
 }
 
@@ -84,9 +84,7 @@ func (a *Analysis) formUpdate(f *front, sign float64, p panel.View, stack []floa
 	panel.Product(panel.TransposeA|panel.Upper, n, n, f.width, sign, right, right, update)
 	for _, c := range f.children {
 		child := &a.fronts[c]
-		if k := child.inPanel; k < len(child.rest) {
-			panel.ScatterAdd(update, child.update(stack).From(k, k), child.inParent[k:], f.width, len(child.rest)-k)
-		}
+		child.inParent.AddToRest(update, child.update(stack))
 	}
 }
 
@@ -110,7 +108,7 @@ func (f *Factor) SelectedInverse(packed []float64) {
 func (a *Analysis) inheritSquare(f *front, stack []float64) panel.View {
 	z := f.square(stack)
 	if f.parent >= 0 {
-		panel.Gather(z.From(f.width, f.width), a.fronts[f.parent].square(stack), f.inParent)
+		f.inParent.Gather(z.From(f.width, f.width), a.fronts[f.parent].square(stack))
 	}
 	return z
 }

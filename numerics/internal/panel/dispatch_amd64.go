@@ -2,6 +2,15 @@
 
 package panel
 
-import "github.com/reprise/reprise/numerics/cpu"
+import (
+	features "golang.org/x/sys/cpu"
 
-var useAVX2 = cpu.AVX2()
+	"github.com/reprise/reprise/numerics/cpu"
+)
+
+// The AVX-512 kernels give the same bits as the AVX2 ones, so they need no class of
+// processor of their own.
+var (
+	useAVX2   = cpu.AVX2()
+	useAVX512 = useAVX2 && features.X86.HasAVX512F && features.X86.HasAVX512DQ && features.X86.HasBMI2
+)

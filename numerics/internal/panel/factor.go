@@ -17,8 +17,8 @@ func Factor(p View, rows, cols int) int {
 		return h + Factor(rest, rows-h, cols-h)
 	}
 	var inverse block
-	for i := 0; i < rows; i += stripRows {
-		n, corner := min(stripRows, rows-i), p.From(i, i)
+	for i := 0; i < rows; i += blockRows {
+		n, corner := min(blockRows, rows-i), p.From(i, i)
 		if i > 0 {
 			strip(n, cols-i, i, -1, p.Data[i:], 1, p.Stride, p.From(0, i), 0, corner, true)
 		}

@@ -32,7 +32,7 @@ func Invert(u, z View, rows, cols int) {
 func invertCorner(u, z View, n int) {
 	var inverse block
 	for end := n; end > 0; {
-		i := (end - 1) &^ (stripRows - 1)
+		i := (end - 1) &^ (blockRows - 1)
 		rows, rest, corner := end-i, n-end, z.From(i, i)
 		inverse.invert(u.From(i, i), rows)
 		if rest > 0 {
@@ -50,7 +50,7 @@ func invertCorner(u, z View, n int) {
 // finishCorner solves the equations within one diagonal block of n ≤ 4 rows.
 func (v *block) finishCorner(z, u View, n int) {
 	for i := n - 1; i >= 0; i-- {
-		zi, ui, r := z.Row(i, n), u.Row(i, n), v[i*(stripRows+1)]
+		zi, ui, r := z.Row(i, n), u.Row(i, n), v[i*(blockRows+1)]
 		diagonal := zi[i] + r
 		for j := i + 1; j < n; j++ {
 			sum, zj := zi[j], z.Row(j, n)

@@ -12,3 +12,12 @@ func transposeAVX2(dst *float64, dstRow int, src *float64, srcRow int, cols int)
 
 //go:noescape
 func copyAVX2(dst *float64, dstRow int, src *float64, srcRow int, rows int, second int, third int)
+
+//go:noescape
+func stripAVX512(rows int, cols int, depth int, alpha float64, a *float64, aRow int, aCol int, b *float64, bRow int, bSkip int, c *float64, cRow int, add bool)
+
+//go:noescape
+func gatherAVX512(small *float64, smallRow int, smallShift int, large *float64, largeRow int, largeShift int, index *int32, rows int, windows *int32, count int)
+
+//go:noescape
+func scatterAddAVX512(small *float64, smallRow int, smallShift int, large *float64, largeRow int, largeShift int, index *int32, rows int, windows *int32, count int)

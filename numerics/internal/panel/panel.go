@@ -2,7 +2,7 @@
 // products, triangular solves, and the Cholesky factorisation and inversion of a
 // panel, which is the leading rows of a symmetric matrix.
 //
-// All the arithmetic goes through one kernel, strip, which computes up to four
+// All the arithmetic goes through one kernel, strip, which computes a few
 // rows of a product. Matrices are row-major and factors are upper triangular, so
 // that every step reads along rows.
 package panel
@@ -20,9 +20,6 @@ func (v View) From(i, j int) View { return View{v.Data[i*v.Stride+j:], v.Stride}
 
 // Row returns the first n entries of row i.
 func (v View) Row(i, n int) []float64 { return v.Data[i*v.Stride:][:n] }
-
-// stripRows is the number of rows that strip computes at once.
-const stripRows = 4
 
 // Transpose sets dst to the transpose of the rows×cols matrix src.
 func Transpose(dst, src View, rows, cols int) {

@@ -20,12 +20,12 @@ const (
 // which stays in the first, passes over it.
 const (
 	blockDepth = 256
-	blockCols  = 20 * tileCols
+	blockCols  = 10 * wideCols
 )
 
 type packing struct {
-	b [blockDepth*(blockCols+tileCols) + 8]float64
-	a [blockDepth * 2 * stripRows]float64
+	b [blockDepth*(blockCols+wideCols) + 8]float64
+	a [blockDepth * wideRows]float64
 }
 
 var packings = sync.Pool{New: func() any { return new(packing) }}
@@ -38,15 +38,16 @@ func Product(mode Mode, rows, cols, depth int, alpha float64, a, b, c View) {
 		for i := 0; i < rows && mode&Add == 0; i++ {
 			clear(c.Row(i, cols))
 		}
-	case mode&TransposeB != 0 || rows > 2*stripRows && depth*cols > 4096:
+	case mode&TransposeB != 0 || rows > wideRows && depth*cols > 4096:
 		packedProduct(mode, rows, cols, depth, alpha, a, b, c)
 	default:
 		aRow, aCol := strides(a, mode)
-		for i, j := 0, 0; i < rows; i += stripRows {
+		height, _ := tileShape()
+		for i, j := 0, 0; i < rows; i += height {
 			if mode&Upper != 0 {
 				j = max(0, min(i, cols-4))
 			}
-			strip(min(stripRows, rows-i), cols-j, depth, alpha, a.Data[i*aRow:], aRow, aCol, b.From(0, j), 0, c.From(i, j), mode&Add != 0)
+			strip(min(height, rows-i), cols-j, depth, alpha, a.Data[i*aRow:], aRow, aCol, b.From(0, j), 0, c.From(i, j), mode&Add != 0)
 		}
 	}
 }
@@ -63,27 +64,28 @@ func packedProduct(mode Mode, rows, cols, depth int, alpha float64, a, b, c View
 	defer packings.Put(buffer)
 	packed := alignToCacheLine(buffer.b[:])
 	aRow, aCol := strides(a, mode)
+	height, width := tileShape()
 	step := ceilDiv(depth, ceilDiv(depth, blockDepth))
 	for k := 0; k < depth; k += step {
 		deep := min(step, depth-k)
-		add, skip := k > 0 || mode&Add != 0, (deep-1)*tileCols
+		add, skip := k > 0 || mode&Add != 0, (deep-1)*width
 		for j := 0; j < cols; j += blockCols {
 			wide := min(blockCols, cols-j)
 			pack(packed, b, mode, k, j, deep, wide)
-			for i := 0; i < rows && (mode&Upper == 0 || i < j+wide); i += stripRows {
+			for i := 0; i < rows && (mode&Upper == 0 || i < j+wide); i += height {
 				tiles := 0 // those left of the diagonal
 				if mode&Upper != 0 {
-					tiles = max(0, min(i-j, wide-4)) / tileCols
+					tiles = max(0, min(i-j, wide-4)) / width
 				}
 				left, leftRow, leftCol := a.Data[i*aRow+k*aCol:], aRow, aCol
 				if mode&TransposeA != 0 && deep > 64 {
-					if i%(2*stripRows) == 0 {
-						copyRows(View{buffer.a[:], 2 * stripRows}, a.From(k, i), deep, min(2*stripRows, rows-i))
+					if i%wideRows == 0 {
+						copyRows(View{buffer.a[:], wideRows}, a.From(k, i), deep, min(wideRows, rows-i))
 					}
-					left, leftRow, leftCol = buffer.a[i%(2*stripRows):], 1, 2*stripRows
+					left, leftRow, leftCol = buffer.a[i%wideRows:], 1, wideRows
 				}
-				strip(min(stripRows, rows-i), wide-tiles*tileCols, deep, alpha, left, leftRow, leftCol,
-					View{packed[tiles*deep*tileCols:], tileCols}, skip, c.From(i, j+tiles*tileCols), add)
+				strip(min(height, rows-i), wide-tiles*width, deep, alpha, left, leftRow, leftCol,
+					View{packed[tiles*deep*width:], width}, skip, c.From(i, j+tiles*width), add)
 			}
 		}
 	}
@@ -92,22 +94,28 @@ func packedProduct(mode Mode, rows, cols, depth int, alpha float64, a, b, c View
 // pack lays out the deep×wide block of b at (k, j) tile after tile.
 func pack(dst []float64, b View, mode Mode, k, j, deep, wide int) {
 	const chunk = 16 // rows of b that are read side by side
+	_, stride := tileShape()
 	for first := 0; first < deep; first += chunk {
 		count := min(chunk, deep-first)
-		for done, at := 0, first*tileCols; done < wide; {
+		for done, at := 0, first*stride; done < wide; {
 			width := tileWidth(wide - done)
-			if tile := (View{dst[at:], tileCols}); mode&TransposeB != 0 {
+			if tile := (View{dst[at:], stride}); mode&TransposeB != 0 {
 				Transpose(tile, b.From(j+done, k+first), width, count)
 			} else {
 				copyRows(tile, b.From(k+first, j+done), count, width)
 			}
-			done, at = done+width, at+width+(deep-1)*tileCols
+			done, at = done+width, at+width+(deep-1)*stride
 		}
 	}
 }
 
-// copyRows copies a matrix of at most tileCols columns.
+// copyRows copies a matrix of at most wideCols columns.
 func copyRows(dst, src View, rows, cols int) {
+	if cols > tileCols {
+		half := cols / 2
+		copyRows(dst.From(0, half), src.From(0, half), rows, cols-half)
+		cols = half
+	}
 	if useAVX2 && cols >= 4 {
 		_, _ = dst.Data[(rows-1)*dst.Stride+cols-1], src.Data[(rows-1)*src.Stride+cols-1]
 		copyAVX2(&dst.Data[0], dst.Stride, &src.Data[0], src.Stride, rows, (cols-4)/2, cols-4)

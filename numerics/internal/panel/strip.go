@@ -1,12 +1,24 @@
 package panel
 
-// tileCols is the widest tile of a strip, and the stride of a packed tile.
-const tileCols = 12
+// The largest tile of a strip. Its columns are also the stride of a packed tile.
+const (
+	tileRows, tileCols = 4, 12
+	wideRows, wideCols = 8, 24 // with AVX-512
+)
 
-// tileWidth returns the width of the next tile when cols columns remain. It never
-// leaves fewer than four, the width of a vector.
+func tileShape() (rows, cols int) {
+	if useAVX512 {
+		return wideRows, wideCols
+	}
+	return tileRows, tileCols
+}
+
+// tileWidth returns the width of the next tile when cols columns remain. Without
+// masks it never leaves fewer than four, the width of a vector.
 func tileWidth(cols int) int {
 	switch {
+	case useAVX512:
+		return min(cols, wideCols)
 	case cols <= tileCols:
 		return cols
 	case cols < tileCols+4:
@@ -15,7 +27,7 @@ func tileWidth(cols int) int {
 	return tileCols
 }
 
-// strip sets c to alpha·a·b, or adds that to c. The product has rows ≤ 4 rows, and
+// strip sets c to alpha·a·b, or adds that to c. The product is at most a tile high, and
 // all its sizes are positive. Entry (i, k) of a is a[i*aRow+k*aCol]. After each
 // tile, b moves on by the tile's width plus bSkip, which is zero unless b is
 // packed. A column of b is read whole before that of c is written, so c may be b.
@@ -25,6 +37,10 @@ func strip(rows, cols, depth int, alpha float64, a []float64, aRow, aCol int, b 
 		return
 	}
 	_, _, _ = a[(rows-1)*aRow+(depth-1)*aCol], b.Data[(depth-1)*b.Stride+cols-1], c.Data[(rows-1)*c.Stride+cols-1]
+	if useAVX512 {
+		stripAVX512(rows, cols, depth, alpha, &a[0], aRow, aCol, &b.Data[0], b.Stride, bSkip, &c.Data[0], c.Stride, add)
+		return
+	}
 	stripAVX2(rows, cols, depth, alpha, &a[0], aRow, aCol, &b.Data[0], b.Stride, bSkip, &c.Data[0], c.Stride, add)
 }
 
@@ -43,7 +59,7 @@ func stripPortable(rows, cols, depth int, alpha float64, a []float64, aRow, aCol
 				s20, s21 = s20+a[p+row2]*b0, s21+a[p+row2]*b1
 				s30, s31 = s30+a[p+row3]*b0, s31+a[p+row3]*b1
 			}
-			sums := [stripRows][2]float64{{s00, s01}, {s10, s11}, {s20, s21}, {s30, s31}}
+			sums := [tileRows][2]float64{{s00, s01}, {s10, s11}, {s20, s21}, {s30, s31}}
 			for i := range rows {
 				out := c.Data[i*c.Stride+j:][:second+1]
 				for l := range out {

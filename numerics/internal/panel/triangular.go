@@ -1,14 +1,17 @@
 package panel
 
+// blockRows is the size of the diagonal blocks, which are handled by scalar code.
+const blockRows = 4
+
 // leafRows is the size at which the recursive routines turn to strips.
 const leafRows = 32
 
-// half splits n rows in two, keeping the first part a whole number of strips.
-func half(n int) int { return (n/2 + stripRows - 1) &^ (stripRows - 1) }
+// half splits n rows in two, keeping the first part a whole number of tiles.
+func half(n int) int { return (n/2 + wideRows - 1) &^ (wideRows - 1) }
 
 // block is the inverse of a diagonal block of a factor: upper triangular,
-// row-major and of stride stripRows.
-type block [stripRows * stripRows]float64
+// row-major and of stride blockRows.
+type block [blockRows * blockRows]float64
 
 // invert sets the block to the inverse of the leading n×n triangle of u.
 func (v *block) invert(u View, n int) {
@@ -36,12 +39,12 @@ func (v *block) invert(u View, n int) {
 
 // apply multiplies the n×cols matrix b by the block.
 func (v *block) apply(b View, n, cols int) {
-	strip(n, cols, n, 1, v[:], stripRows, 1, b, 0, b, false)
+	strip(n, cols, n, 1, v[:], blockRows, 1, b, 0, b, false)
 }
 
 // applyTransposed multiplies the n×cols matrix b by the block's transpose.
 func (v *block) applyTransposed(b View, n, cols int) {
-	strip(n, cols, n, 1, v[:], 1, stripRows, b, 0, b, false)
+	strip(n, cols, n, 1, v[:], 1, blockRows, b, 0, b, false)
 }
 
 // Solve replaces the n×cols matrix b by u⁻¹b, for an upper triangular u.
@@ -58,7 +61,7 @@ func Solve(u, b View, n, cols int) {
 	}
 	var inverse block
 	for end := n; end > 0; {
-		i := (end - 1) &^ (stripRows - 1)
+		i := (end - 1) &^ (blockRows - 1)
 		inverse.invert(u.From(i, i), end-i)
 		if end < n {
 			strip(end-i, cols, n-end, -1, u.From(i, end).Data, u.Stride, 1, b.From(end, 0), 0, b.From(i, 0), true)
@@ -81,8 +84,8 @@ func SolveTransposed(u, b View, n, cols int) {
 		return
 	}
 	var inverse block
-	for i := 0; i < n; i += stripRows {
-		rows := min(stripRows, n-i)
+	for i := 0; i < n; i += blockRows {
+		rows := min(blockRows, n-i)
 		inverse.invert(u.From(i, i), rows)
 		if i > 0 {
 			strip(rows, cols, i, -1, u.Data[i:], 1, u.Stride, b, 0, b.From(i, 0), true)

@@ -26,8 +26,8 @@ func SolveVector(u View, x []float64, rows int) {
 // SolveVectorTransposed does forward substitution through the transposes of the
 // leading rows of an upper triangular factor with len(x) columns.
 func SolveVectorTransposed(u View, x []float64, rows int) {
-	for i := 0; i < rows; i += stripRows {
-		end := min(i+stripRows, rows)
+	for i := 0; i < rows; i += blockRows {
+		end := min(i+blockRows, rows)
 		stop := end // of the entries that are updated one by one
 		if len(x)-end < shortRow {
 			stop = len(x)

@@ -1,4 +1,4 @@
-// Command generate writes the AVX2 kernels of package panel.
+// Command generate writes the AVX2 and AVX-512 kernels of package panel.
 package main
 
 import (
@@ -14,6 +14,9 @@ func main() {
 	strip()
 	transpose()
 	copyRows()
+	wideStrip()
+	gather()
+	scatterAdd()
 	build.Generate()
 }
 
@@ -49,18 +52,25 @@ type stripState struct {
 	last                                      reg.Register // byte offset of a tile's last vector
 }
 
-// strip emits the product kernel. A tile is up to 4 rows by 3 vectors. Its last
-// vector ends at its last column and so may overlap the one before, which
-// handles any width from 4 without masks. Narrower strips go column by column.
-func strip() {
-	build.TEXT("stripAVX2", build.NOSPLIT, "func(rows, cols, depth int, alpha float64, "+
-		"a *float64, aRow, aCol int, b *float64, bRow, bSkip int, c *float64, cRow int, add bool)")
-	build.Pragma("noescape")
+const stripSignature = "func(rows, cols, depth int, alpha float64, " +
+	"a *float64, aRow, aCol int, b *float64, bRow, bSkip int, c *float64, cRow int, add bool)"
+
+func loadStrip() stripState {
 	s := stripState{
 		cols: load("cols"), aRow: loadBytes("aRow"), aCol: loadBytes("aCol"),
 		b: load("b"), bRow: loadBytes("bRow"), c: load("c"), cRow: loadBytes("cRow"), last: build.GP64(),
 	}
 	s.aRow3 = triple(s.aRow)
+	return s
+}
+
+// strip emits the product kernel. A tile is up to 4 rows by 3 vectors. Its last
+// vector ends at its last column and so may overlap the one before, which
+// handles any width from 4 without masks. Narrower strips go column by column.
+func strip() {
+	build.TEXT("stripAVX2", build.NOSPLIT, stripSignature)
+	build.Pragma("noescape")
+	s := loadStrip()
 	rows := load("rows")
 	for r := 1; r < 4; r++ {
 		build.CMPQ(rows, operand.U8(r))
@@ -178,12 +188,8 @@ func (s stripState) tile(name string, rows, vectors int, op ops) {
 // store writes a tile. A row is read whole before it is written, since its
 // vectors may overlap.
 func (s stripState) store(name string, sums [][]reg.VecVirtual, op ops) {
-	address, err := build.Param("alpha").Resolve()
-	if err != nil {
-		panic(err)
-	}
 	alpha := op.register()
-	op.broadcast(address.Addr, alpha)
+	op.broadcast(argument("alpha"), alpha)
 	write := func(finish func(old operand.Mem, sum reg.VecVirtual)) {
 		s.eachRow(len(sums), func(i int, c reg.Register) {
 			for v, sum := range sums[i] {
