@@ -154,7 +154,7 @@ func (c *checker) layer(l placedLayer) {
 	}
 	set := map[string]bool{
 		"triangles": l.Triangles != "", "markers": l.Markers, "arrows": l.Arrows, "stack": l.Stack,
-		"wire": l.Wire, "bins": l.Bins != 0, "levels": l.Levels != nil,
+		"wire": l.Wire, "fill": l.Fill, "against": l.Against != "", "bins": l.Bins != 0, "levels": l.Levels != nil,
 	}
 	for _, column := range l.columns() {
 		set[column.key] = column.name != ""
@@ -175,6 +175,7 @@ func (c *checker) layer(l placedLayer) {
 	} else {
 		c.oneOf(l.at.key("style"), "dash pattern", l.Style, style.DashNames)
 	}
+	c.oneOf(l.at.key("against"), "distribution", l.Against, slices.Sorted(maps.Keys(quantileFunctions)))
 	c.within(l.at.key("size"), l.Size, 0.01, 30)
 	c.within(l.at.key("opacity"), l.Opacity, 0, 1)
 	c.within(l.at.key("bins"), float64(l.Bins), 1, 1000)

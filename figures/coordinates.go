@@ -3,6 +3,7 @@ package figures
 import (
 	"fmt"
 	"math"
+	"strconv"
 
 	"github.com/reprise/reprise/figures/internal/scale"
 	"github.com/reprise/reprise/results/table"
@@ -35,7 +36,7 @@ func (c *coordinate) learn(sources []source, order []string) error {
 				c.Whole, dates = c.Whole && x == math.Trunc(x), false
 			} else if !v.Null {
 				if s.numeric || c.Log {
-					return notNumbers(s.key, s.column.Name, v)
+					return notNumbers(s.key, s.column)
 				}
 				if text = true; dates {
 					_, dates = scale.Days(v.Text)
@@ -59,8 +60,16 @@ func (c *coordinate) learn(sources []source, order []string) error {
 	return nil
 }
 
-func notNumbers(key []string, column string, example table.Value) error {
-	return &KeyError{Key: key, Message: fmt.Sprintf("the column %q must hold numbers, and holds %q", column, example.String())}
+// notNumbers quotes the cell that made a column text, since one is enough to.
+func notNumbers(key []string, column *table.Column) error {
+	advice := "numbers as text: use cast(... as real)"
+	for row, text := range column.Texts {
+		if _, err := strconv.ParseFloat(text, 64); err != nil && !column.IsNull(row) {
+			advice = fmt.Sprintf("%q in row %d", text, row+1)
+			break
+		}
+	}
+	return &KeyError{Key: key, Message: fmt.Sprintf("the column %q must hold numbers, and holds %s", column.Name, advice)}
 }
 
 // of gives the value of a cell along the axis, or NaN if it has none.

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/reprise/reprise/figures/internal/chart"
 	"github.com/reprise/reprise/figures/internal/scene"
 	"github.com/reprise/reprise/figures/internal/style"
@@ -88,5 +90,42 @@ func drawDensity(d *drawing) error {
 		d.add(chart.Lines{Lines: [][]scene.Point{curve}, Pen: d.pen(s.look, lineWidth)})
 	}
 	d.explainLines(lineWidth)
+	return nil
+}
+
+// quantileFunctions are those of the standard distributions that a sample can be set against.
+var quantileFunctions = map[string]func(p float64) float64{
+	"normal":      distuv.UnitNormal.Quantile,
+	"uniform":     distuv.UnitUniform.Quantile,
+	"exponential": distuv.Exponential{Rate: 1}.Quantile,
+}
+
+// drawQuantiles sets the i-th least of n values against the quantile at (i − ½)/n.
+// Of a large sample it shows both tails whole, and the rest at even steps.
+func drawQuantiles(d *drawing) error {
+	const tail, steps = 100, 500
+	d.x.Whole = false
+	quantile, column := quantileFunctions[cmp.Or(d.Against, "normal")], d.column(d.Y)
+	marker := func(l look) chart.Marker {
+		return chart.Marker{Shape: l.shape, Color: d.fade(l.color, 1), Radius: cmp.Or(d.Size, 1.2)}
+	}
+	d.add(chart.Diagonal{Pen: referencePen})
+	for _, s := range d.series {
+		var values []float64
+		for _, row := range s.rows {
+			if y := d.y.of(column, row); d.keep(row, d.y.Shows(y)) {
+				values = append(values, y)
+			}
+		}
+		slices.Sort(values)
+		dots, n := chart.Points{Marker: marker(s.look)}, len(values)
+		for i, y := range values {
+			if i < tail || i >= n-tail || i%(n/steps+1) == 0 {
+				dots.Points = append(dots.Points, scene.Pt(quantile((float64(i)+0.5)/float64(n)), y))
+			}
+		}
+		d.add(dots)
+	}
+	d.explain(func(l look) chart.Entry { return chart.Entry{Marker: marker(l)} })
 	return nil
 }

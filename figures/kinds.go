@@ -8,7 +8,8 @@ type kind struct {
 	numeric  string // the axes, of "xy", that cannot be categories or dates
 	discrete bool   // x is always categories
 	inked    bool   // it is black, and not the first colour, by default
-	yLabel   string // for a kind that computes its own y
+
+	xLabel, yLabel string // for a kind that computes its own x or y
 }
 
 const (
@@ -21,17 +22,18 @@ var kinds map[string]kind
 
 func init() {
 	kinds = map[string]kind{
-		"line":      {needs: "x y", takes: "color ymin ymax dash shape group markers", draw: drawLine},
-		"band":      {needs: "x ymin ymax", takes: "color group", draw: drawBand},
+		"line":      {needs: "x y", takes: "color ymin ymax dash shape group markers", draw: drawLine, numeric: "y"},
+		"band":      {needs: "x ymin ymax", takes: "color group", draw: drawBand, numeric: "y"},
 		"path":      {needs: "x y", takes: "color dash group label markers arrows", draw: drawPath},
 		"point":     {needs: "x y", takes: "color ymin ymax xmin xmax shape label value group", draw: drawPoints},
 		"box":       {needs: "x y", takes: "color", draw: drawBoxes, numeric: "y", discrete: true},
 		"bar":       {needs: "x y", takes: "color ymin ymax group stack", draw: drawBars, numeric: "y", discrete: true},
 		"histogram": {needs: "x", takes: "color bins", draw: drawHistogram, numeric: "x", yLabel: "Density"},
 		"density":   {needs: "x", takes: "color dash group", draw: drawDensity, numeric: "x", yLabel: "Density"},
+		"qq":        {needs: "y", takes: "color shape against", draw: drawQuantiles, numeric: "y", xLabel: "Theoretical quantile"},
 		"contour":   {needs: "x y value", takes: "color dash levels bins", draw: drawContours, numeric: "xy"},
 		"segment":   {needs: "x y xend yend", takes: "color dash arrows", draw: drawSegments},
-		"polygon":   {needs: "x y", takes: "color group", draw: drawPolygons, inked: true},
+		"polygon":   {needs: "x y", takes: "color group fill", draw: drawPolygons, inked: true},
 		"hline":     {needs: "y", takes: "color dash", draw: drawRules, inked: true},
 		"vline":     {needs: "x", takes: "color dash", draw: drawRules, inked: true},
 		"text":      {needs: "x y label", takes: "color", draw: drawText, inked: true},

@@ -47,7 +47,7 @@ func drawPath(d *drawing) error {
 	for _, s := range d.series {
 		for _, row := range slices.Backward(s.rows) {
 			if p, ok := d.point(row); ok && d.Label != "" && !d.column(d.Label).IsNull(row) {
-				d.add(chart.Label{At: p, Text: d.labelAt(row), Color: s.color, Beside: true})
+				d.add(chart.Label{At: p, Text: d.labelAt(row), Color: s.color, Beside: true, Avoid: slices.Concat(runs(s.rows[max(0, len(s.rows)-30):], d.point)...)})
 				break
 			}
 		}
@@ -152,6 +152,9 @@ func drawSegments(d *drawing) error {
 func drawPolygons(d *drawing) error {
 	for _, s := range d.series {
 		if ring := slices.Concat(runs(s.rows, d.point)...); len(ring) > 0 {
+			if d.Fill {
+				d.add(chart.Areas{Rings: [][]scene.Point{ring}, Fill: style.Fade(s.color, bandOpacity)})
+			}
 			d.add(chart.Lines{Lines: [][]scene.Point{append(ring, ring[0])}, Pen: d.pen(s.look, thinWidth)})
 		}
 	}

@@ -2,6 +2,7 @@ package figures
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -60,7 +61,7 @@ func (b *builder) build() (*chart.Plot, error) {
 		}
 	}
 	b.addReferenceLines()
-	b.plot.Fit()
+	b.plot.Fit(b.Diagonal && b.EqualAspect)
 	b.annotate(layers)
 	return &b.plot, nil
 }
@@ -99,9 +100,12 @@ func (b *builder) drawLayer(layer placedLayer, rows [][]int, xs, ys []*coordinat
 	if values := columnOf(t, layer.Value); values != nil && values.Kind == table.Text {
 		for row := range t.Len() {
 			if !values.IsNull(row) {
-				return notNumbers(layer.at.key("value"), layer.Value, values.At(row))
+				return notNumbers(layer.at.key("value"), values)
 			}
 		}
+	}
+	if err := checkFinite(layer, t); err != nil {
+		return err
 	}
 	var groups levels
 	groups.addAll(columnOf(t, layer.Group))
@@ -119,18 +123,36 @@ func (b *builder) drawLayer(layer placedLayer, rows [][]int, xs, ys []*coordinat
 	return nil
 }
 
+// checkFinite looks at the columns that give places and values. Unlike a NULL,
+// an infinity is a computation gone wrong, and to leave it out would hide that.
+func checkFinite(layer placedLayer, t *table.Table) error {
+	for _, use := range layer.columns() {
+		column := columnOf(t, use.name)
+		if column == nil || !strings.ContainsAny(use.key[:1], "xy") && use.key != "value" {
+			continue
+		}
+		for row, v := range column.Floats {
+			if !finite(v) && !column.IsNull(row) {
+				return &KeyError{Key: layer.at.key(use.key), Message: fmt.Sprintf("the column %q is %v in row %d: leave such rows out of the query, or make them NULL", use.name, v, row+1)}
+			}
+		}
+	}
+	return nil
+}
+
+var referencePen = scene.Pen{Color: style.Grey, Width: thinWidth, Dash: []float64{3, 2}}
+
 // addReferenceLines puts them beneath the data, unless a field would hide them.
 func (b *builder) addReferenceLines() {
-	pen := scene.Pen{Color: style.Grey, Width: 0.7, Dash: []float64{3, 2}}
 	var lines []chart.Mark
 	for _, y := range b.HLines {
-		lines = append(lines, chart.Rule{At: y, Pen: pen})
+		lines = append(lines, chart.Rule{At: y, Pen: referencePen})
 	}
 	for _, x := range b.VLines {
-		lines = append(lines, chart.Rule{At: x, Vertical: true, Pen: pen})
+		lines = append(lines, chart.Rule{At: x, Vertical: true, Pen: referencePen})
 	}
 	if b.Diagonal {
-		lines = append(lines, chart.Diagonal{Pen: pen})
+		lines = append(lines, chart.Diagonal{Pen: referencePen})
 	}
 	for i := range b.plot.Cells {
 		if cell := &b.plot.Cells[i]; cell.X.Tight || cell.Y.FromZero || b.plot.Map {
@@ -154,7 +176,7 @@ func (b *builder) annotate(layers []placedLayer) {
 	}
 	var written []string
 	for _, layer := range layers {
-		p.XLabel, p.YLabel = cmp.Or(p.XLabel, layer.X), cmp.Or(p.YLabel, layer.Y, kinds[layer.Kind].yLabel)
+		p.XLabel, p.YLabel = cmp.Or(p.XLabel, layer.X, kinds[layer.Kind].xLabel), cmp.Or(p.YLabel, layer.Y, kinds[layer.Kind].yLabel)
 		if layer.Value != "" && layer.Kind != "contour" && p.Colors == nil {
 			p.Colors = b.colorBar(layer.Value)
 		}

@@ -64,7 +64,7 @@ func drawText(d *drawing) error {
 	for _, s := range d.series {
 		for _, row := range s.rows {
 			if p, ok := d.point(row); ok && !d.column(d.Label).IsNull(row) {
-				d.add(chart.Label{At: p, Text: d.labelAt(row), Color: s.color})
+				d.add(chart.Label{At: p, Text: d.labelAt(row), Color: s.color, Size: cmp.Or(d.Size, 8)})
 			}
 		}
 	}

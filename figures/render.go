@@ -3,7 +3,6 @@ package figures
 import (
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/reprise/reprise/figures/internal/chart"
 	"github.com/reprise/reprise/figures/internal/scene"
@@ -52,11 +51,10 @@ func Render(spec *Spec, tables []*table.Table, stamp string) ([]File, error) {
 		text := newTextTable(spec.Columns, tables[0])
 		return append(rows, File{".md", text.markdown(stamp)}, File{".tex", text.latex(stamp)}), nil
 	}
-	page, err := newPage(spec, data)
+	page, err := newPage(spec, data, stamp)
 	if err != nil {
 		return nil, err
 	}
-	page.Stamp = stamp
 	drawing := page.Draw()
 	svg, errSVG := drawing.SVG()
 	pdf, errPDF := drawing.PDF()
@@ -92,9 +90,10 @@ func matchResults(queries []Query, tables []*table.Table) (results, error) {
 	return data, nil
 }
 
-func newPage(spec *Spec, data results) (chart.Page, error) {
-	page := chart.Page{Columns: spec.PanelColumns, Size: scene.Pt(spec.Width, spec.Height).Times(pointsPerInch)}
-	var notes []string
+// newPage refuses a figure with nothing to show, unless it is stamped: a query
+// written for the real data may find no row in their stand-in.
+func newPage(spec *Spec, data results, stamp string) (chart.Page, error) {
+	page := chart.Page{Columns: spec.PanelColumns, Size: scene.Pt(spec.Width, spec.Height).Times(pointsPerInch), Stamp: stamp}
 	omitted := map[rowOf]bool{}
 	for _, panel := range spec.panels() {
 		if panel.Kind == kindDiagram {
@@ -107,13 +106,23 @@ func newPage(spec *Spec, data results) (chart.Page, error) {
 			return page, err
 		}
 		page.Panels = append(page.Panels, plot)
-		if notes == nil && data[panel.layers()[0].SQL].Len() == 0 {
-			notes = append(notes, "The query gave no rows.")
+		if data[panel.layers()[0].SQL].Len() == 0 {
+			page.Footnote = "A query gave no rows. "
 		}
 	}
 	if len(omitted) > 0 {
-		notes = append(notes, fmt.Sprintf("Rows left out, with a value missing or off the scale: %d.", len(omitted)))
+		page.Footnote += fmt.Sprintf("Rows left out, with a value missing or off the scale: %d.", len(omitted))
 	}
-	page.Footnote = strings.Join(notes, " ")
-	return page, nil
+	rows := 0
+	for _, t := range data {
+		rows += t.Len()
+	}
+	if len(data) == 0 || rows > len(omitted) || stamp != "" {
+		return page, nil
+	}
+	message := "the query gave no rows, so there is nothing to draw: see that its conditions match the settings of this run"
+	if rows > 0 {
+		message = "there is nothing to draw: in every row a coordinate is NULL, or is not positive on a log axis"
+	}
+	return page, &KeyError{Key: spec.Queries()[0].Key, Message: message}
 }

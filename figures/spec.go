@@ -97,6 +97,8 @@ type Layer struct {
 	Arrows  bool      `toml:"arrows"`
 	Stack   bool      `toml:"stack"`
 	Wire    bool      `toml:"wire"`
+	Fill    bool      `toml:"fill"`
+	Against string    `toml:"against"` // the distribution of a Q-Q plot
 	Bins    int       `toml:"bins"`
 	Levels  []float64 `toml:"levels"`
 }

@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"cmp"
 	"image/color"
 	"math"
 
@@ -191,7 +192,9 @@ type Label struct {
 	At     scene.Point
 	Text   string
 	Color  color.NRGBA
+	Size   float64 // of the font; zero is small
 	Beside bool
+	Avoid  []scene.Point // a line that it should not cover either
 }
 
 func (m Label) extend(x, y *scale.Axis) { include(x, y, []scene.Point{m.At}) }
@@ -204,15 +207,19 @@ func (m Label) draw(f *frame) {
 	if !f.window().Contains(at) {
 		return
 	}
-	text := smallFont.Set(m.Text)
+	text := scene.Font{Size: cmp.Or(m.Size, smallFont.Size)}.Set(m.Text)
 	best := text.Box(at, scene.Middle)
 	if m.Beside {
+		m.Color = style.Ramp{m.Color, style.Ink}.At(0.3) // small type needs more contrast than its mark
 		least := math.Inf(1)
 		for _, side := range sides {
 			box := text.Box(at.Add(side.Times(3.2/side.Length())), scene.Middle.Sub(side.Times(0.5)))
 			covered := 3 * (text.Size.X*text.Size.Y - box.Overlap(f.area))
 			for _, other := range f.taken[max(0, len(f.taken)-500):] {
 				covered += box.Overlap(other)
+			}
+			for _, part := range box.Grow(0.5).ClipLine(f.all(m.Avoid)) {
+				covered += 2 * part[0].Sub(part[len(part)-1]).Length()
 			}
 			if covered < least-1e-6 {
 				best, least = box, covered
@@ -224,5 +231,5 @@ func (m Label) draw(f *frame) {
 	shift := scene.Pt(max(inner.Min.X-best.Min.X, min(0, inner.Max.X-best.Max.X)), max(inner.Min.Y-best.Min.Y, min(0, inner.Max.Y-best.Max.Y)))
 	best = scene.Rect{Min: best.Min.Add(shift), Max: best.Max.Add(shift)}
 	f.taken = append(f.taken, best.Grow(0.7))
-	f.Text(text, style.Ramp{m.Color, style.Ink}.At(0.3), best.Center(), scene.Middle)
+	f.Text(text, m.Color, best.Center(), scene.Middle)
 }

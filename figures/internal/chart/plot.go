@@ -44,11 +44,14 @@ type Inset struct {
 	Part  scene.Rect
 }
 
-// Fit sets the range of every axis from the marks.
-func (p *Plot) Fit() {
+// Fit sets the range of every axis from the marks. With square, y takes in the
+// values of x and x those of y, so that the diagonal joins the corners.
+func (p *Plot) Fit(square bool) {
 	for _, cell := range p.Cells {
 		for _, mark := range cell.Marks {
-			mark.extend(cell.X, cell.Y)
+			if mark.extend(cell.X, cell.Y); square {
+				mark.extend(cell.Y, cell.X)
+			}
 		}
 	}
 	for _, cell := range p.Cells {

@@ -17,24 +17,23 @@ import (
 // layout wherever one of the three is installed. DejaVu supplies the
 // mathematical signs that it lacks.
 var (
-	regular    = newFace("LiberationSans", liberationsansregular.TTF, "")
-	italic     = newFace("LiberationSans-Italic", liberationsansitalic.TTF, ` font-style="italic"`)
-	bold       = newFace("LiberationSans-Bold", liberationsansbold.TTF, ` font-weight="bold"`)
-	boldItalic = newFace("LiberationSans-BoldItalic", liberationsansbolditalic.TTF, ` font-weight="bold" font-style="italic"`)
-	fallback   = newFace("DejaVuSans", dejavusans.TTF, ` font-family="DejaVu Sans,sans-serif"`)
+	regular    = newFace("LiberationSans", liberationsansregular.TTF)
+	italic     = newFace("LiberationSans-Italic", liberationsansitalic.TTF)
+	bold       = newFace("LiberationSans-Bold", liberationsansbold.TTF)
+	boldItalic = newFace("LiberationSans-BoldItalic", liberationsansbolditalic.TTF)
+	fallback   = newFace("DejaVuSans", dejavusans.TTF)
 )
 
 type face struct {
 	name string
 	ttf  []byte
-	svg  string // attributes that select it
 	font func() *sfnt.Font
 
 	glyphs sync.Map // rune to *glyph
 }
 
-func newFace(name string, ttf []byte, svg string) *face {
-	return &face{name: name, ttf: ttf, svg: svg, font: sync.OnceValue(func() *sfnt.Font {
+func newFace(name string, ttf []byte) *face {
+	return &face{name: name, ttf: ttf, font: sync.OnceValue(func() *sfnt.Font {
 		f, err := sfnt.Parse(ttf)
 		if err != nil {
 			panic("scene: the built-in font " + name + " is damaged: " + err.Error())

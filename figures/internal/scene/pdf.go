@@ -7,23 +7,21 @@ import (
 	"image/color"
 	"image/png"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"codeberg.org/go-pdf/fpdf"
 )
 
 // PDF writes the scene with subsets of its fonts embedded. It drives the library
-// under gonum's PDF canvas directly, because that canvas has no Greek, embeds
-// whole fonts and writes the time of day.
+// under gonum's PDF canvas directly, because that canvas has only the characters
+// of Windows-1252, so no Greek, and embeds whole fonts and the time of day.
 func (s *Scene) PDF() ([]byte, error) {
 	size := s.Bounds.Size()
 	doc := fpdf.NewCustom(&fpdf.InitType{UnitStr: "pt", Size: fpdf.SizeType{Wd: round(size.X), Ht: round(size.Y)}})
 	doc.SetCatalogSort(true)
-	doc.SetCreationDate(time.Unix(0, 0).UTC())
-	doc.SetModificationDate(time.Unix(0, 0).UTC())
 	doc.SetCreator("Reprise", false)
 	doc.SetAutoPageBreak(false, 0)
 	doc.AddPage()
@@ -33,8 +31,11 @@ func (s *Scene) PDF() ([]byte, error) {
 	if err := doc.Output(&b); err != nil {
 		return nil, fmt.Errorf("writing PDF: %w", err)
 	}
-	return b.Bytes(), nil
+	// The library insists on dates. Spaces in their place keep the offsets of all that follows.
+	return pdfDate.ReplaceAllFunc(b.Bytes(), func(date []byte) []byte { return bytes.Repeat([]byte(" "), len(date)) }), nil
 }
+
+var pdfDate = regexp.MustCompile(`/(?:Creation|Mod)Date \(D:\d+\)`)
 
 type pdfPainter struct {
 	cursor
@@ -73,6 +74,14 @@ func (p *pdfPainter) appendPath(b []byte, lines ...[]Point) []byte {
 func (p *pdfPainter) stroke(pen Pen, lines [][]Point) {
 	b := fmt.Appendf(p.begin(pen.Color, "RG"), "%s w [%s] 0 d\n", number(pen.Width), dashList(pen.Dash))
 	p.doc.RawWriteStr(string(p.appendPath(b, lines...)) + "S Q")
+}
+
+func dashList(dash []float64) []byte {
+	var b []byte
+	for i := 0; i+1 < len(dash); i += 2 {
+		b = appendPair(b, dash[i], dash[i+1])
+	}
+	return bytes.TrimSpace(b)
 }
 
 func (p *pdfPainter) fill(c color.NRGBA, rings [][]Point) {

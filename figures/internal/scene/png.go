@@ -6,11 +6,11 @@ import (
 	"hash/crc32"
 	"image"
 	"image/color"
-	"image/draw"
 	"image/png"
 	"math"
 	"slices"
 
+	"golang.org/x/image/draw"
 	"golang.org/x/image/font/sfnt"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/vgimg"
@@ -26,9 +26,9 @@ func (s *Scene) PNG() ([]byte, error) {
 	size := s.Bounds.Size()
 	dpi := max(1, min(pngDPI, int(72*math.Sqrt(maxPixels/(size.X*size.Y)))))
 	canvas := vgimg.NewWith(vgimg.UseWH(vg.Length(size.X), vg.Length(size.Y)), vgimg.UseDPI(dpi))
-	s.paint(&canvasPainter{canvas: canvas, height: size.Y})
+	s.paint(&pngPainter{canvasPainter{canvas: canvas, height: size.Y}, canvas.Image(), float64(dpi) / 72})
 	var b bytes.Buffer
-	if err := png.Encode(&b, canvas.Image()); err != nil {
+	if err := (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&b, canvas.Image()); err != nil {
 		return nil, err
 	}
 	return withResolution(b.Bytes(), dpi), nil
@@ -44,53 +44,32 @@ func withResolution(file []byte, dpi int) []byte {
 	return slices.Insert(file, endOfHeader, chunk...)
 }
 
-type canvasPainter struct {
-	cursor
-	canvas vg.Canvas
-	height float64
+type pngPainter struct {
+	canvasPainter
+	pixels         draw.Image
+	pixelsPerPoint float64
 }
 
-func (p *canvasPainter) point(q Point) vg.Point {
-	return vg.Point{X: vg.Length(q.X + p.origin.X), Y: vg.Length(p.height - q.Y - p.origin.Y)}
-}
-
-func (p *canvasPainter) path(lines [][]Point, closeAll bool) vg.Path {
-	var path vg.Path
+// stroke works in small batches, because the rasteriser searches a list of all
+// that crosses a row of pixels. A long line is cut only where that cannot show.
+func (p *pngPainter) stroke(pen Pen, lines [][]Point) {
+	const batch = 100 // points
+	var pending [][]Point
+	points := 0
 	for _, line := range lines {
-		for i, point := range line {
-			if i == 0 {
-				path.Move(p.point(point))
-			} else {
-				path.Line(p.point(point))
-			}
+		for len(line) > batch && pen.Dash == nil && pen.Color.A == 0xff {
+			p.canvasPainter.stroke(pen, [][]Point{line[:batch]})
+			line = line[batch-2:]
 		}
-		if closeAll && len(line) > 0 {
-			path.Close()
+		if pending, points = append(pending, line), points+len(line); points > batch {
+			p.canvasPainter.stroke(pen, pending)
+			pending, points = pending[:0], 0
 		}
 	}
-	return path
+	p.canvasPainter.stroke(pen, pending)
 }
 
-func (p *canvasPainter) stroke(pen Pen, lines [][]Point) {
-	dash := make([]vg.Length, len(pen.Dash))
-	for i, length := range pen.Dash {
-		dash[i] = vg.Length(length)
-	}
-	p.canvas.SetColor(pen.Color)
-	p.canvas.SetLineWidth(vg.Length(pen.Width))
-	p.canvas.SetLineDash(dash, 0)
-	// The rasteriser keeps a list for each row of pixels, which is slow when long.
-	for batch := range slices.Chunk(lines, 256) {
-		p.canvas.Stroke(p.path(batch, false))
-	}
-}
-
-func (p *canvasPainter) fill(c color.NRGBA, rings [][]Point) {
-	p.canvas.SetColor(c)
-	p.canvas.Fill(p.path(rings, true))
-}
-
-func (p *canvasPainter) discs(c color.NRGBA, radius float64, centers []Point) {
+func (p *pngPainter) discs(c color.NRGBA, radius float64, centers []Point) {
 	p.canvas.SetColor(c)
 	sides := min(72, 10+int(3*radius))
 	outline, ring := make([]Point, sides), make([]Point, sides)
@@ -106,7 +85,7 @@ func (p *canvasPainter) discs(c color.NRGBA, radius float64, centers []Point) {
 }
 
 // text fills outlines, which stay sharp when turned as the canvas's own glyphs do not.
-func (p *canvasPainter) text(t placedText) {
+func (p *pngPainter) text(t placedText) {
 	var path vg.Path
 	for _, sp := range t.spans {
 		pen := sp.at
@@ -133,8 +112,12 @@ func (p *canvasPainter) text(t placedText) {
 	p.canvas.Fill(path)
 }
 
-func (p *canvasPainter) image(r Rect, img *image.Paletted) {
-	direct := image.NewRGBA(img.Rect) // the canvas scales this type far faster
+func (p *pngPainter) image(r Rect, img *image.Paletted) {
+	pixel := func(q Point) image.Point {
+		q = q.Add(p.origin).Times(p.pixelsPerPoint)
+		return image.Pt(int(math.Round(q.X)), int(math.Round(q.Y)))
+	}
+	direct := image.NewRGBA(img.Rect) // this type is scaled far faster
 	draw.Draw(direct, direct.Rect, img, image.Point{}, draw.Src)
-	p.canvas.DrawImage(vg.Rectangle{Min: p.point(Point{r.Min.X, r.Max.Y}), Max: p.point(Point{r.Max.X, r.Min.Y})}, direct)
+	draw.ApproxBiLinear.Scale(p.pixels, image.Rectangle{Min: pixel(r.Min), Max: pixel(r.Max)}, direct, direct.Rect, draw.Over, nil)
 }

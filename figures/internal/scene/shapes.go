@@ -96,6 +96,9 @@ const invisible = 0.04
 
 // ClipLine gives the parts of a line within r, without invisible detail.
 func (r Rect) ClipLine(line []Point) [][]Point {
+	if len(line) < 2 {
+		return nil
+	}
 	if len(line) == 2 && r.Contains(line[0]) && r.Contains(line[1]) {
 		return [][]Point{line}
 	}

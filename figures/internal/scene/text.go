@@ -3,6 +3,7 @@ package scene
 import (
 	"image/color"
 	"strings"
+	"unicode"
 
 	"github.com/reprise/reprise/figures/internal/markup"
 )
@@ -41,6 +42,21 @@ type span struct {
 	face *face
 	size float64
 	at   Point
+}
+
+func (sp span) width(text string) float64 {
+	width := 0.0
+	for _, r := range text {
+		width += sp.size * sp.face.glyph(r).advance
+	}
+	return width
+}
+
+// trimmed is the span less the spaces at its ends, with its letters where they were.
+func (sp span) trimmed() span {
+	sp.at.X += sp.width(sp.text) - sp.width(strings.TrimLeftFunc(sp.text, unicode.IsSpace))
+	sp.text = strings.TrimSpace(sp.text)
+	return sp
 }
 
 // Set typesets a label on one line, unless it is very long.
