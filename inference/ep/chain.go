@@ -30,6 +30,7 @@ var errIndefinite = errors.New("a precision matrix is not positive definite")
 type chain struct {
 	*dynamics
 	graph    *messageGraph
+	layout   *twoSliceLayout // nil under Full
 	scheme   Scheme
 	pool     *parallel.Pool
 	observed int       // frames with data
@@ -44,7 +45,14 @@ func newChain(d *dynamics, scheme Scheme, observed int, pool *parallel.Pool) *ch
 
 func (c *chain) messageSize() int { return c.nodes + c.graph.upper.NNZ() }
 func (c *chain) frameSize() int   { return 2*c.messageSize() + 2*c.nodes }
-func (c *chain) allocate()        { c.values = make([]float64, c.frames*c.frameSize()) }
+
+// allocate makes the parameters and the layout, which may draw on an earlier one.
+func (c *chain) allocate(earlier *twoSliceLayout) {
+	c.values = make([]float64, c.frames*c.frameSize())
+	if c.scheme != Full {
+		c.layout = newTwoSliceLayout(c, earlier)
+	}
+}
 
 // parameters is a vector of shifts, one for each node, followed by packed precisions.
 type parameters []float64

@@ -87,7 +87,7 @@ func newFit(model Model, options Options) (*fit, error) {
 	}
 	frames, _ := model.Likelihood.Dims()
 	c := newChain(newDynamics(model), options.Scheme, frames, options.Pool)
-	c.allocate()
+	c.allocate(options.Start.layout())
 	f := &fit{
 		chain: c, options: options, likelihood: model.Likelihood,
 		out: newMarginals(c.frames, c.nodes), pending: make([]float64, c.frames-1),
@@ -124,7 +124,7 @@ func (f *fit) startFrom(start *Result) error {
 		return fmt.Errorf("the start must be a result of Fit with %d frames of %d nodes", f.observed, f.nodes)
 	}
 	f.WarmStart = true
-	if from.graph.equal(f.graph) && !start.cold {
+	if samePattern(from.graph.upper, f.graph.upper) && !start.cold {
 		copy(f.values, from.values)
 		f.Cold = false
 		return nil

@@ -39,7 +39,7 @@ func (r *Result) Forecast(ctx context.Context, frames int) (Marginals, error) {
 	first := past.frames - 2
 	known := past.observed - first
 	c := newChain(past.from(first), scheme, 4, nil)
-	c.allocate()
+	c.allocate(past.layout)
 	copy(c.sites(0), past.sites(first))
 	copy(c.sites(1), past.sites(first+1))
 	latest, out := newMarginals(3, c.nodes), newMarginals(frames, c.nodes)

@@ -7,8 +7,8 @@ import (
 )
 
 // densePair solves a pair under the Full scheme. With nothing to project, the precision
-// of one side is a Schur complement: two inversions of n×n matrices, which is under a
-// quarter of the work of inverting the two-slice matrix.
+// of one side is a Schur complement: two factorisations of n×n matrices, an inverse and the
+// diagonal of another, which is about a fifth of the work of inverting the two-slice matrix.
 type densePair struct {
 	chain     *chain
 	watch     *stopwatch
@@ -80,10 +80,7 @@ func (p *densePair) marginals(side direction, mean, variance []float64) error {
 	c.shift(p.shift, p.t, side)
 	vec.Add(mean, mean, p.shift)
 	dense.SolveVec(p.b, mean)
-	dense.Inverse(p.b)
-	for i := range variance {
-		variance[i] = p.b.Row(i)[i]
-	}
+	dense.InverseDiagonal(variance, p.b, p.a)
 	return nil
 }
 

@@ -1,8 +1,6 @@
 package ep
 
 import (
-	"slices"
-
 	"github.com/reprise/reprise/numerics/sparse"
 )
 
@@ -43,20 +41,6 @@ func newMessageGraph(transition *sparse.Matrix, scheme Scheme) *messageGraph {
 		g.diagonal = append(g.diagonal, g.upper.Index(i, i))
 	}
 	return g
-}
-
-func (g *messageGraph) equal(other *messageGraph) bool {
-	if len(g.diagonal) != len(other.diagonal) {
-		return false
-	}
-	for i := range g.diagonal {
-		mine, _ := g.upper.Row(i)
-		theirs, _ := other.upper.Row(i)
-		if !slices.Equal(mine, theirs) {
-			return false
-		}
-	}
-	return true
 }
 
 // multiply sets dst to the symmetric matrix with the packed values times x.

@@ -35,10 +35,6 @@ type lane struct {
 
 // newLanes returns lanes that write their marginals to out.
 func newLanes(count int, c *chain, likelihood Likelihood, out Marginals) []*lane {
-	var layout *twoSliceLayout
-	if c.scheme != Full {
-		layout = newTwoSliceLayout(c)
-	}
 	lanes, n := make([]*lane, count), c.nodes
 	for i := range lanes {
 		l := &lane{
@@ -49,7 +45,7 @@ func newLanes(count int, c *chain, likelihood Likelihood, out Marginals) []*lane
 		if c.scheme == Full {
 			l.solver = newDensePair(c, &l.watch)
 		} else {
-			l.solver = newSparsePair(c, layout, &l.watch)
+			l.solver = newSparsePair(c, c.layout, &l.watch)
 		}
 		lanes[i] = l
 	}

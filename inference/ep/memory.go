@@ -15,11 +15,11 @@ func Memory(model Model, options Options) (int64, error) {
 	// The full graph is counted without being built, since it may be far too large.
 	entries, shared, solver := n*(n+1)/2, 8*n*(n+1), 8*(2*n*n+n*(n+1)/2)
 	if options.Scheme != Full {
-		c := newChain(newDynamics(model), options.Scheme, frames, nil)
-		layout := newTwoSliceLayout(c)
+		c := newChain(newDynamics(model), options.Scheme, 0, nil) // too short to search for an ordering
+		layout := newTwoSliceLayout(c, nil)
 		entries = int64(c.graph.upper.NNZ())
 		packed := int64(len(layout.constant))
-		shared, solver = 32*packed+32*entries+400*n, layout.analysis.Bytes()+8*packed
+		shared, solver = 64*packed+32*entries+400*n, layout.analysis.Bytes()+8*packed
 		if c.graph.chordal != nil {
 			solver += c.graph.chordal.Bytes()
 		}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/reprise/reprise/numerics/sparse"
 )
@@ -24,7 +25,10 @@ func (r *Result) Moments(ctx context.Context) (Moments, error) {
 		return Moments{}, err
 	}
 	c := r.chain
-	layout, transitions, n := newTwoSliceLayout(c), c.observed-1, c.nodes
+	layout, transitions, n := c.layout, c.observed-1, c.nodes
+	if layout == nil {
+		layout = newTwoSliceLayout(c, nil)
+	}
 	var sums [2][]float64
 	var errs [2]error
 	c.pool.For(2, func(_, half int) {
@@ -35,7 +39,7 @@ func (r *Result) Moments(ctx context.Context) (Moments, error) {
 	}
 	block := func(pattern *sparse.Matrix, row, col int) *sparse.Matrix {
 		return pattern.Map(func(i, j int, _ float64) float64 {
-			k := layout.analysis.Index(row+i, col+j)
+			k := layout.index(row+i, col+j)
 			return sums[0][k] + sums[1][k]
 		})
 	}
@@ -45,6 +49,7 @@ func (r *Result) Moments(ctx context.Context) (Moments, error) {
 // sumMoments sums the packed second moments of the pairs that start in [first, end).
 func (c *chain) sumMoments(ctx context.Context, layout *twoSliceLayout, first, end int) ([]float64, error) {
 	pair, sum := newSparsePair(c, layout, new(stopwatch)), make([]float64, len(layout.constant))
+	mean := make([]float64, len(layout.place)) // permuted, like the packed form
 	for t := first; t < end; t++ {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -52,9 +57,12 @@ func (c *chain) sumMoments(ctx context.Context, layout *twoSliceLayout, first, e
 		if err := pair.load(t); err != nil {
 			return nil, fmt.Errorf("ep: moments of frames %d and %d: %w", t, t+1, err)
 		}
+		for i, at := range slices.Concat(layout.shift[:]...) {
+			mean[layout.place[i]] = -border * pair.packed[at]
+		}
 		k := 0
 		layout.analysis.Upper().Do(func(i, j int, _ float64) {
-			sum[k] += pair.packed[k] + pair.mean[i]*pair.mean[j]
+			sum[k] += pair.packed[k] + mean[i]*mean[j]
 			k++
 		})
 	}

@@ -65,6 +65,14 @@ type Result struct {
 	cold  bool // the chain has no usable messages
 }
 
+// layout returns the result's analysis, or nil if there is no result or it has none.
+func (r *Result) layout() *twoSliceLayout {
+	if r == nil || r.chain == nil {
+		return nil
+	}
+	return r.chain.layout
+}
+
 // Times splits the elapsed time of a fit, summed over its threads, as the paper's
 // Figure 6 does.
 type Times struct {

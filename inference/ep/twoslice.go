@@ -15,49 +15,6 @@ type pairSolver interface {
 	collapse(side direction, precision []float64) error
 }
 
-// twoSliceLayout is the analysis of the two-slice matrix, which all pairs share.
-type twoSliceLayout struct {
-	analysis *sparse.Analysis
-	constant []float64  // packed
-	graph    [2][]int32 // the packed position of each entry of the message graph, by side
-	prior    []int32    // and of each entry of the prior's upper triangle
-}
-
-func newTwoSliceLayout(c *chain) *twoSliceLayout {
-	m := c.graph.twoSlice(c.dynamics)
-	a := cheapestAnalysis(m, c.scheme)
-	layout := &twoSliceLayout{analysis: a, constant: a.Pack(m)}
-	locate := func(m *sparse.Matrix, offset int) (positions []int32) {
-		m.Do(func(i, j int, _ float64) {
-			if i <= j {
-				positions = append(positions, int32(a.Index(offset+i, offset+j)))
-			}
-		})
-		return positions
-	}
-	layout.graph = [2][]int32{locate(c.graph.upper, 0), locate(c.graph.upper, c.nodes)}
-	layout.prior = locate(c.prior, 0)
-	return layout
-}
-
-// cheapestAnalysis tries the orderings that may suit the scheme. The factorisation is
-// repeated thousands of times, so this pays on all but small matrices.
-func cheapestAnalysis(m *sparse.Matrix, scheme Scheme) *sparse.Analysis {
-	const small = 2e6 // operations
-	best := sparse.Analyze(m, sparse.AMD.Order(m))
-	if best.Flops() < small || scheme == Full {
-		return best
-	}
-	rival := sparse.NestedDissection
-	if scheme == ChordalRCM || scheme == ChordalNone {
-		rival = sparse.RCM
-	}
-	if other := sparse.Analyze(m, rival.Order(m)); other.Flops() < best.Flops() {
-		return other
-	}
-	return best
-}
-
 // sparsePair solves a pair by sparse factorisation and selected inversion.
 type sparsePair struct {
 	chain     *chain
@@ -66,13 +23,13 @@ type sparsePair struct {
 	factor    *sparse.Factor
 	projector *sparse.Projector // nil if the graph has no cliques
 	packed    []float64         // the precision, and after load the covariance
-	mean      []float64
+	shift     []float64
 }
 
 func newSparsePair(c *chain, layout *twoSliceLayout, watch *stopwatch) *sparsePair {
 	p := &sparsePair{
 		chain: c, layout: layout, watch: watch, factor: layout.analysis.NewFactor(),
-		packed: make([]float64, len(layout.constant)), mean: make([]float64, 2*c.nodes),
+		packed: make([]float64, len(layout.constant)), shift: make([]float64, c.nodes),
 	}
 	if c.graph.chordal != nil {
 		p.projector = c.graph.chordal.NewProjector()
@@ -89,10 +46,11 @@ func (p *sparsePair) load(t int) error {
 		for k, v := range message.Precision {
 			p.packed[positions[k]] += v
 		}
-		for j, v := range sites.Precision {
-			p.packed[positions[c.graph.diagonal[j]]] += v
+		c.shift(p.shift, t, side)
+		for j, at := range p.layout.diagonal[side] {
+			p.packed[at] += sites.Precision[j]
+			p.packed[p.layout.shift[side][j]] = p.shift[j]
 		}
-		c.shift(p.side(side), t, side)
 	}
 	if t == 0 {
 		positions := p.layout.prior
@@ -108,19 +66,13 @@ func (p *sparsePair) load(t int) error {
 	if p.factor.Factorize(p.packed) != nil {
 		return errIndefinite
 	}
-	p.factor.Solve(p.mean)
 	p.factor.SelectedInverse(p.packed)
 	return nil
 }
 
-func (p *sparsePair) side(side direction) []float64 {
-	return p.mean[int(side)*p.chain.nodes:][:p.chain.nodes]
-}
-
 func (p *sparsePair) marginals(side direction, mean, variance []float64) error {
-	copy(mean, p.side(side))
-	for j, k := range p.chain.graph.diagonal {
-		variance[j] = p.packed[p.layout.graph[side][k]]
+	for j, at := range p.layout.diagonal[side] {
+		mean[j], variance[j] = -border*p.packed[p.layout.shift[side][j]], p.packed[at]
 	}
 	return nil
 }

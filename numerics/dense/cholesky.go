@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/reprise/reprise/numerics/internal/panel"
+	"github.com/reprise/reprise/numerics/vec"
 )
 
 // NotPositiveDefiniteError reports the column at which a Cholesky factorisation
@@ -69,6 +70,32 @@ func SolveUpperTVec(u Matrix, x []float64) {
 func SolveVec(u Matrix, x []float64) {
 	SolveUpperTVec(u, x)
 	SolveUpperVec(u, x)
+}
+
+// InverseDiagonal sets diagonal to that of (uᵀu)⁻¹, for a factor u from [Cholesky], in half
+// the operations of [Inverse]. It overwrites work, which has the shape of u.
+func InverseDiagonal(diagonal []float64, u, work Matrix) {
+	n := len(diagonal)
+	u.mustBe(n, n)
+	work.mustBe(n, n)
+	// These are the squared lengths of the rows of u⁻¹. Its columns come a block at a time,
+	// each of which is zero below the diagonal.
+	const width = 120
+	clear(diagonal)
+	for j := 0; j < n; j += width {
+		end := min(j+width, n)
+		columns := work.Slice(0, 0, end, end-j)
+		for i := range end {
+			clear(columns.Row(i))
+		}
+		for i := j; i < end; i++ {
+			columns.Row(i)[i-j] = 1
+		}
+		SolveUpper(u.Slice(0, 0, end, end), columns)
+		for i := range end {
+			diagonal[i] += vec.Dot(columns.Row(i), columns.Row(i))
+		}
+	}
 }
 
 var inversePanels = sync.Pool{New: func() any { return new([]float64) }}

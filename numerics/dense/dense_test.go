@@ -115,7 +115,12 @@ func TestCholeskySolvesAndInverts(t *testing.T) {
 		reference(back, 1, blas.NoTrans, a, blas.NoTrans, x, 0)
 		near(t, "a·x", back.Data, b.Data)
 
+		dense.InverseDiagonal(column, u, random(r, n, n))
 		dense.Inverse(u)
+		for i := range n {
+			first[i] = u.Row(i)[i]
+		}
+		near(t, "the inverse's diagonal", column, first)
 		product, identity := dense.New(n, n), dense.New(n, n)
 		for i := range n {
 			identity.Row(i)[i] = 1
