@@ -88,3 +88,11 @@ func Summarise(traces [][][]float64) Summary {
 	s.MedianESS, s.MinESS = ess[len(ess)/2], ess[0]
 	return s
 }
+
+// Pick returns the qth of count distinct indices below total, which are spread
+// evenly but keep in step with no period of the data. It chooses what to monitor.
+func Pick(q, count, total int) int {
+	from, to := q*total/count, (q+1)*total/count
+	_, offset := math.Modf(float64(q) * math.Phi)
+	return from + int(offset*float64(to-from))
+}

@@ -1,0 +1,142 @@
+// Package pairs evaluates the likelihood of one snapshot of a latent space
+// network, and its gradient in the positions, eight pairs at a time in float32.
+//
+// Positions are stored by coordinate: u[k·nodes+i] is coordinate k of node i.
+// A [Triangle] holds a number for each pair. Its row i lists the partners j < i,
+// padded to whole vectors. Rows are taken in batches that fit the first-level
+// cache, in three short passes, which overlap better than one long one would.
+package pairs
+
+import "github.com/reprise/reprise/inference/hmc/internal/pairs/internal/series"
+
+//go:generate go run ./internal/generate -out kernels_amd64.s -stubs kernels_amd64.go -pkg pairs
+
+// Unobserved marks a pair that adds nothing to the likelihood.
+const Unobserved = -1
+
+// batchLength bounds the pairs of a batch, unless it is a single row.
+const batchLength = 2048
+
+func padded(n int) int { return (n + series.Lanes - 1) / series.Lanes * series.Lanes }
+
+// Triangle holds a number for each pair of nodes, at [Index].
+type Triangle []float32
+
+// Index returns the place in a Triangle of the pair of nodes j < i.
+func Index(i, j int) int {
+	blocks, rest := (i-1)/series.Lanes, (i-1)%series.Lanes
+	return series.Lanes*(blocks+1)*(series.Lanes*blocks/2+rest) + j
+}
+
+// NewTriangle returns a Triangle with the same value throughout.
+func NewTriangle(nodes int, value float32) Triangle {
+	t := make(Triangle, Index(nodes, 0))
+	for k := range t {
+		t[k] = value
+	}
+	return t
+}
+
+// Fit is the log likelihood of a snapshot, with its first and second derivatives
+// as a regression of the edges on an intercept and the affinity x, which is the
+// linear predictor less α.
+type Fit struct {
+	LogLikelihood float64    // without the factorials of counts
+	Score         [2]float64 // Σ (y − mean)·(1, x)
+	Information   [3]float64 // Σ variance·(1, x, x²)
+}
+
+// Add adds another snapshot's fit.
+func (f *Fit) Add(other Fit) {
+	f.LogLikelihood += other.LogLikelihood
+	for k, score := range other.Score {
+		f.Score[k] += score
+	}
+	for k, information := range other.Information {
+		f.Information[k] += information
+	}
+}
+
+// batch is the rows from, …, to−1, which lie between start and end in a Triangle.
+type batch struct{ from, to, start, end int }
+
+// Evaluator holds the scratch space of one goroutine.
+type Evaluator struct {
+	kernels
+	nodes, dim, stride int
+	batches            []batch
+	u, rows, columns   []float32 // by coordinate, stride apart
+	x                  []float32
+	sums               [6]float32
+}
+
+// NewEvaluator returns an evaluator for at least two nodes in dim dimensions.
+func NewEvaluator(v Variant, nodes, dim int) *Evaluator {
+	e := &Evaluator{kernels: v.fastest(), nodes: nodes, dim: dim, stride: padded(nodes)}
+	for from, to := 1, 2; from < nodes; from, to = to, to+1 {
+		for to < nodes && Index(to+1, 0)-Index(from, 0) <= batchLength {
+			to++
+		}
+		e.batches = append(e.batches, batch{from, to, Index(from, 0), Index(to, 0)})
+	}
+	e.u, e.rows, e.columns = make([]float32, dim*e.stride), make([]float32, dim*e.stride), make([]float32, dim*e.stride)
+	e.x = make([]float32, max(batchLength, e.stride))
+	return e
+}
+
+func (e *Evaluator) load(u []float64) {
+	for k := range e.dim {
+		dst := e.u[k*e.stride:][:e.nodes]
+		for i, x := range u[k*e.nodes:][:len(dst)] {
+			dst[i] = float32(x)
+		}
+	}
+}
+
+func (e *Evaluator) affinities(b batch) []float32 {
+	x := e.x[:b.end-b.start]
+	e.affinity(x, e.u, e.stride, b.from, b.to)
+	return x
+}
+
+// AddGradient adds to gradient that of the log likelihood of y at the positions u.
+func (e *Evaluator) AddGradient(gradient, u []float64, y Triangle, alpha float64) {
+	e.load(u)
+	clear(e.columns)
+	for _, b := range e.batches {
+		x := e.affinities(b)
+		e.slope(x, y[b.start:b.end], float32(alpha))
+		for k := 0; k < len(e.u); k += e.stride {
+			e.scatter(e.rows[k:], e.columns[k:], x, e.u[k:], b.from, b.to)
+		}
+	}
+	for k := range e.dim {
+		dst := gradient[k*e.nodes:][:e.nodes]
+		rows, columns := e.rows[k*e.stride:][:len(dst)], e.columns[k*e.stride:][:len(dst)]
+		for i := range dst {
+			dst[i] += float64(rows[i] + columns[i])
+		}
+	}
+}
+
+// Measure returns the fit of the positions u to y.
+func (e *Evaluator) Measure(u []float64, y Triangle, alpha float64) (fit Fit) {
+	e.load(u)
+	for _, b := range e.batches {
+		e.measure(&e.sums, e.affinities(b), y[b.start:b.end], float32(alpha))
+		var s [6]float64
+		for k, sum := range e.sums {
+			s[k] = float64(sum)
+		}
+		fit.Add(Fit{s[0], [2]float64(s[1:3]), [3]float64(s[3:])})
+	}
+	return fit
+}
+
+// AddMeans adds to sum the expected value of each pair at the positions u.
+func (e *Evaluator) AddMeans(sum Triangle, u []float64, alpha float64) {
+	e.load(u)
+	for _, b := range e.batches {
+		e.addMean(sum[b.start:b.end], e.affinities(b), float32(alpha))
+	}
+}
