@@ -31,7 +31,7 @@ func (s *Store) Collect(minAge time.Duration, dryRun bool) (Collection, error) {
 	if !dryRun {
 		gate := s.lock("collect")
 		if err := gate.Lock(); err != nil && !unsupported(err) {
-			return Collection{}, s.writeError(err)
+			return Collection{}, s.WriteError(err)
 		}
 		defer release(gate)
 	}
@@ -41,7 +41,7 @@ func (s *Store) Collect(minAge time.Duration, dryRun bool) (Collection, error) {
 	}
 	c.sweepRecords()
 	c.sweepFiles()
-	return c.Collection, s.writeError(c.err)
+	return c.Collection, s.WriteError(c.err)
 }
 
 type collector struct {

@@ -18,13 +18,13 @@ func (s *Store) tempName() string { return s.path("tmp", rand.Text()) }
 // killed process leaves is removed by [Store.Collect].
 func (s *Store) TempDir() (string, error) {
 	dir := s.tempName()
-	return dir, s.writeError(os.Mkdir(dir, 0o777))
+	return dir, s.WriteError(os.Mkdir(dir, 0o777))
 }
 
 // write replaces the file at path by data, atomically. Unless durable is set,
 // the data reach the disk with the index's next batch.
 func (s *Store) write(path string, data []byte, durable bool) error {
-	return s.writeError(s.stream(path, durable, func(w io.Writer) error {
+	return s.WriteError(s.stream(path, durable, func(w io.Writer) error {
 		_, err := w.Write(data)
 		return err
 	}))
@@ -93,7 +93,7 @@ func (s *Store) syncFiles(paths []string) error {
 			err = errors.Join(f.Sync(), f.Close())
 		}
 		if err != nil {
-			return s.writeError(err)
+			return s.WriteError(err)
 		}
 		folders[filepath.Dir(path)] = true
 	}
@@ -114,7 +114,7 @@ func (s *Store) checkpointPath(key Key) string { return s.path("checkpoints", ke
 // SaveCheckpoint replaces a task's checkpoint by what write writes, followed by
 // its hash.
 func (s *Store) SaveCheckpoint(key Key, write func(io.Writer) error) error {
-	return s.writeError(s.stream(s.checkpointPath(key), true, func(f io.Writer) error {
+	return s.WriteError(s.stream(s.checkpointPath(key), true, func(f io.Writer) error {
 		sum := sha256.New()
 		w := bufio.NewWriterSize(io.MultiWriter(f, sum), 1<<20)
 		if err := errors.Join(write(w), w.Flush()); err != nil {
@@ -149,5 +149,5 @@ func (s *Store) LoadCheckpoint(key Key, read func(io.Reader) error) (found bool,
 
 // DropCheckpoint removes a task's checkpoint.
 func (s *Store) DropCheckpoint(key Key) error {
-	return s.writeError(removeIfThere(s.checkpointPath(key)))
+	return s.WriteError(removeIfThere(s.checkpointPath(key)))
 }

@@ -19,7 +19,7 @@ func (s *Store) TryLock(key Key) (unlock func(), ok bool, err error) {
 	if unsupported(err) {
 		return func() {}, true, nil // at worst a task runs twice, which is harmless
 	}
-	return func() { release(lock) }, ok, s.writeError(err)
+	return func() { release(lock) }, ok, s.WriteError(err)
 }
 
 func (s *Store) lock(name string) *flock.Flock {

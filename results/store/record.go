@@ -123,12 +123,18 @@ func (s *Store) Find(key Key, step, op string) (*Summary, bool) {
 			return summary, true
 		}
 	}
+	return s.Committed(key)
+}
+
+// Committed is like [Store.Find], but asks the files and not the index, and so
+// sees what other processes have just committed.
+func (s *Store) Committed(key Key) (*Summary, bool) {
 	r, ok := s.Record(key)
 	if !ok || !s.present(r.Outputs) {
 		return nil, false
 	}
 	s.index.add(r)
-	return &r.Summary, true
+	return new(r.Summary), true
 }
 
 // Intact reports whether every output of a result matches its hash. It removes

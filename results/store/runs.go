@@ -35,7 +35,7 @@ type terms struct {
 func (s *Store) Begin(runs, ops []string) (*Lease, error) {
 	gate := s.lock("collect")
 	if err := gate.RLock(); err != nil && !unsupported(err) {
-		return nil, s.writeError(err)
+		return nil, s.WriteError(err)
 	}
 	defer release(gate)
 	l := &Lease{store: s, path: s.path("leases", rand.Text()+".json"), terms: terms{runs, ops, time.Now().UTC()}}
@@ -44,11 +44,11 @@ func (s *Store) Begin(runs, ops []string) (*Lease, error) {
 		return nil, err
 	}
 	if err := os.MkdirAll(filepath.Dir(l.path), 0o777); err != nil {
-		return nil, s.writeError(err)
+		return nil, s.WriteError(err)
 	}
 	l.lock = leaseLock(l.path)
 	if err := l.lock.Lock(); err != nil && !unsupported(err) {
-		return nil, s.writeError(err)
+		return nil, s.WriteError(err)
 	}
 	if err := s.write(l.path, text, false); err != nil {
 		release(l.lock)
@@ -107,7 +107,7 @@ func (l *Lease) End(complete bool) error {
 			err = errors.Join(err, dropLease(other.path))
 		}
 	}
-	return l.store.writeError(err)
+	return l.store.WriteError(err)
 }
 
 func dropLease(path string) error {

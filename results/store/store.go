@@ -100,7 +100,7 @@ func (s *Store) checkFormat() (exists bool, err error) {
 func (s *Store) prepare(exists bool) error {
 	for _, folder := range []string{"tmp", "locks"} {
 		if err := os.MkdirAll(s.path(folder), 0o777); err != nil {
-			return s.writeError(err)
+			return s.WriteError(err)
 		}
 	}
 	if !exists {
@@ -111,13 +111,15 @@ func (s *Store) prepare(exists bool) error {
 		return s.write(s.path(formatFile), fmt.Appendf(nil, "%s%d\n", formatPrefix, format), true)
 	}
 	probe := s.tempName()
-	return s.writeError(errors.Join(os.WriteFile(probe, []byte{0}, 0o666), removeIfThere(probe)))
+	return s.WriteError(errors.Join(os.WriteFile(probe, []byte{0}, 0o666), removeIfThere(probe)))
 }
 
 // ErrWrite marks a failure to write the store, after which no task can finish.
 var ErrWrite = errors.New("cannot write to the store")
 
-func (s *Store) writeError(err error) error {
+// WriteError turns a failure to write in the store's folder, if err is one, into
+// an [ErrWrite] that says what to do.
+func (s *Store) WriteError(err error) error {
 	if err == nil {
 		return nil
 	}

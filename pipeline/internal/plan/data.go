@@ -1,0 +1,80 @@
+package plan
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/reprise/reprise/pipeline/dataset"
+)
+
+// Data is the sort of data behind a result. Of several sorts the greatest holds,
+// so that nothing simulated passes as real.
+type Data int
+
+// The sorts of data.
+const (
+	NoData Data = iota // computed from parameters alone
+	Real
+	Simulated
+	StandIn
+)
+
+func (d Data) String() string { return [...]string{"", "real", "simulated", "stand-in"}[d] }
+
+// Locate finds the data sets of every step through find, which gives nil for one
+// that is missing, and labels the steps. It returns the missing sets.
+func (p *Plan) Locate(find func(dataset.Dataset) ([]string, error)) (missing []dataset.Dataset, err error) {
+	p.Datasets = map[string][]string{}
+	for _, s := range p.Steps {
+		s.Datasets, s.Data, s.Skipped = s.uses(), NoData, ""
+		for _, d := range s.Datasets {
+			if _, known := p.Datasets[d.Name]; known {
+				continue
+			}
+			if p.Datasets[d.Name], err = find(d); err != nil {
+				return nil, err
+			}
+			if p.Datasets[d.Name] == nil {
+				missing = append(missing, d)
+			}
+		}
+		p.label(s)
+	}
+	return missing, nil
+}
+
+func (s *Step) uses() (sets []dataset.Dataset) {
+	for _, c := range s.Cells {
+		for _, d := range c.Uses {
+			if !slices.ContainsFunc(sets, func(other dataset.Dataset) bool { return other.Name == d.Name }) {
+				sets = append(sets, d)
+			}
+		}
+	}
+	return sets
+}
+
+func (p *Plan) label(s *Step) {
+	for _, in := range s.Inputs {
+		if s.Data = max(s.Data, in.From.Data); in.From.Skipped != "" {
+			s.Skipped = in.From.Skipped
+		}
+	}
+	if s.Script == nil && slices.ContainsFunc(s.Cells, func(c *Cell) bool { return len(c.Files) > 0 }) {
+		s.Data = max(s.Data, Real)
+	}
+	for _, d := range s.Datasets {
+		if s.Data = max(s.Data, Real); p.Datasets[d.Name] != nil {
+			continue
+		}
+		if s.Data = StandIn; d.Optional {
+			s.Skipped = fmt.Sprintf("the data set %s is missing", d.Name)
+		}
+	}
+	switch {
+	case s.decl.data != NoData && s.Data != StandIn:
+		s.Data = s.decl.data
+	case s.Data == NoData && !s.Op.Deterministic:
+		s.Data = Simulated
+	}
+}

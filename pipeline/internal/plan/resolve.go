@@ -1,0 +1,185 @@
+package plan
+
+import (
+	"errors"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/reprise/reprise/pipeline/internal/opdef"
+	"github.com/reprise/reprise/pipeline/internal/suggest"
+	"github.com/reprise/reprise/pipeline/internal/tomlfile"
+	"github.com/reprise/reprise/results/table"
+)
+
+type resolution int
+
+const (
+	unresolved resolution = iota
+	resolving
+	resolved
+)
+
+// resolve connects a step to its inputs, names its coordinates and bounds the
+// number of its tasks, after doing the same for the steps upstream.
+func (l *loader) resolve(s *Step) error {
+	if s.state == resolved {
+		return nil
+	}
+	s.state, l.path = resolving, append(l.path, s)
+	for i, entry := range slices.Concat(s.decl.each, s.decl.all) {
+		if err := l.connect(s, entry, i >= len(s.decl.each)); err != nil {
+			return err
+		}
+	}
+	for port, p := range s.Op.Inputs {
+		if !p.Optional && !slices.ContainsFunc(s.Inputs, func(in Input) bool { return in.Port == port }) {
+			return s.decl.at.Errorf(`step %s needs the input %s; add each = { %s = "STEP.OUTPUT" }`, s.Name, p.Name, p.Name)
+		}
+	}
+	if s.Script != nil {
+		if err := s.collectScriptParams(); err != nil {
+			return err
+		}
+	}
+	if err := s.nameCoords(); err != nil {
+		return err
+	}
+	if l.total += s.countTasks(); l.total > MaxTasks {
+		return s.tooMany()
+	}
+	s.state, l.path = resolved, l.path[:len(l.path)-1]
+	l.plan.Steps = append(l.plan.Steps, s)
+	return nil
+}
+
+func (s *Step) tooMany() error {
+	return s.decl.at.Errorf("with step %s the run has more than the limit of a million tasks (%d); shorten its sweep, or let each task do several replicates", s.Name, MaxTasks)
+}
+
+func portIndex(ports []opdef.Port, name string) int {
+	return slices.IndexFunc(ports, func(p opdef.Port) bool { return p.Name == name })
+}
+
+func portHint(ports []opdef.Port, name string) string {
+	return suggest.Hint(name, names(ports, func(p opdef.Port) string { return p.Name }))
+}
+
+func (l *loader) connect(s *Step, entry tomlfile.Entry, all bool) error {
+	in := Input{Port: portIndex(s.Op.Inputs, entry.Key), All: all}
+	if in.Port < 0 {
+		return entry.Errorf("the op %s has no input %q%s", s.Op.Name, entry.Key, portHint(s.Op.Inputs, entry.Key))
+	}
+	if slices.ContainsFunc(s.Inputs, func(other Input) bool { return other.Port == in.Port }) {
+		return entry.Errorf("the input %s is in both each and all; keep one", entry.Key)
+	}
+	var err error
+	if in.From, in.Output, err = l.findOutput(s.Experiment, entry); err != nil {
+		return err
+	}
+	if in.From.state == resolving {
+		cycle := names(l.path[slices.Index(l.path, in.From):], func(s *Step) string { return s.Name })
+		return entry.Errorf("the steps form a cycle: %s needs %s; remove one of these inputs", strings.Join(cycle, " needs "), in.From.Name)
+	}
+	if err := l.resolve(in.From); err != nil {
+		return err
+	}
+	s.Inputs = append(s.Inputs, in)
+	return in.checkColumns(s.Op.Inputs[in.Port], entry.Node)
+}
+
+// findOutput follows "STEP.OUTPUT" or "EXPERIMENT:STEP.OUTPUT".
+func (l *loader) findOutput(e *Experiment, entry tomlfile.Entry) (from *Step, output int, err error) {
+	var reference string
+	if err := entry.Decode("the input "+entry.Key, &reference); err != nil {
+		return nil, 0, err
+	}
+	if cut := strings.LastIndexByte(reference, ':'); cut >= 0 {
+		if e, err = l.open(reference[:cut], filepath.Dir(e.Arg)); err != nil {
+			if _, placed := errors.AsType[*tomlfile.Error](err); !placed {
+				err = entry.Errorf("%v", err)
+			}
+			return nil, 0, err
+		}
+		reference = reference[cut+1:]
+	}
+	step, table, hasOutput := strings.Cut(reference, ".")
+	if from = e.step(step); from == nil {
+		return nil, 0, entry.Errorf("unknown step %q%s", step, suggest.Hint(step, e.stepNames()))
+	}
+	if output = portIndex(from.Op.Outputs, table); !hasOutput {
+		return nil, 0, entry.Errorf(`write "STEP.OUTPUT", and name one output of %s%s`, step, portHint(from.Op.Outputs, entry.Key))
+	} else if output < 0 {
+		return nil, 0, entry.Errorf("step %s has no output %q%s", step, table, portHint(from.Op.Outputs, table))
+	}
+	return from, output, nil
+}
+
+// checkColumns finds early, where both sides are typed, an input that lacks a column.
+func (in Input) checkColumns(port opdef.Port, at tomlfile.Node) error {
+	output := in.From.Op.Outputs[in.Output]
+	offered := names(output.Fields, func(f table.Field) string { return f.Name })
+	if in.All {
+		offered = append(slices.Concat(offered, in.From.Coords), Replicate)
+	}
+	for _, f := range port.Fields {
+		if output.Fields != nil && !f.Optional && !slices.Contains(offered, f.Name) {
+			return at.Errorf("the input %s needs a column %q, and %s.%s has only %s", port.Name, f.Name, in.From.Name, output.Name, strings.Join(offered, ", "))
+		}
+	}
+	return nil
+}
+
+// own lists the parameters that are coordinates of the step itself.
+func (d *declaration) own() []string {
+	return append(d.caseNames(), names(d.sweep, func(a axis) string { return a.name })...)
+}
+
+func (s *Step) nameCoords() error {
+	for _, in := range s.Inputs {
+		for _, name := range in.From.Coords {
+			if !in.All && !slices.Contains(s.Coords, name) {
+				s.Coords = append(s.Coords, name)
+			}
+		}
+	}
+	s.inherited = len(s.Coords)
+	own := s.decl.own()
+	if slices.Contains(own, Replicate) {
+		return s.decl.at.Errorf("%s is a coordinate of every step; set replicates, or give the parameter another name", Replicate)
+	}
+	if s.decl.replicates > 0 {
+		own = append(own, Replicate)
+	}
+	for _, name := range own {
+		for slices.ContainsFunc(s.Coords, func(other string) bool { return strings.EqualFold(other, name) }) {
+			name = s.Name + "_" + name
+		}
+		s.Coords = append(s.Coords, name)
+	}
+	return nil
+}
+
+// countTasks estimates the step's tasks without making any. Inputs that share a
+// coordinate count as the larger; the join itself enforces the limit for those.
+func (s *Step) countTasks() int {
+	times := func(a, b int) int { return int(min(int64(min(a, MaxTasks+1))*int64(min(b, MaxTasks+1)), MaxTasks+1)) }
+	s.bound = 1
+	var seen []string
+	for _, in := range s.Inputs {
+		switch {
+		case in.All:
+			continue
+		case slices.ContainsFunc(in.From.Coords, func(name string) bool { return slices.Contains(seen, name) }):
+			s.bound = max(s.bound, in.From.bound)
+		default:
+			s.bound = times(s.bound, in.From.bound)
+		}
+		seen = append(seen, in.From.Coords...)
+	}
+	s.bound = times(s.bound, times(max(len(s.decl.cases), 1), max(s.decl.replicates, 1)))
+	for _, a := range s.decl.sweep {
+		s.bound = times(s.bound, len(a.values))
+	}
+	return s.bound
+}

@@ -1,0 +1,177 @@
+package plan
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/reprise/reprise/pipeline/internal/opdef"
+	"github.com/reprise/reprise/pipeline/internal/script"
+	"github.com/reprise/reprise/pipeline/internal/suggest"
+	"github.com/reprise/reprise/pipeline/internal/tomlfile"
+	"github.com/reprise/reprise/pipeline/internal/units"
+	"github.com/reprise/reprise/results/table"
+)
+
+var scriptKeys = []string{"command", "outputs", "files", "format", "timeout", "retries"}
+
+// declareScript reads the keys of an exec step, and makes it an op of its own
+// with the inputs and outputs that it declares.
+func (s *Step) declareScript(raw *section) error {
+	spec := &script.Spec{Dir: s.Experiment.Dir, Format: "csv"}
+	var timeout units.Duration
+	at := map[string]tomlfile.Node{}
+	for i, dst := range []any{&spec.Command, &spec.Outputs, new([]string), &spec.Format, &timeout, &spec.Retries} {
+		key := scriptKeys[i]
+		at[key] = s.decl.at.At(key)
+		if inParams := s.decl.at.At("params", key); inParams.Present() {
+			if at[key].Present() {
+				return inParams.Errorf("%s is given twice, in the step and in its params; keep one", key)
+			}
+			at[key] = inParams
+		}
+		if at[key].Present() {
+			if err := at[key].Decode(key, dst); err != nil {
+				return err
+			}
+		}
+	}
+	raw.Params = slices.DeleteFunc(raw.Params, func(e tomlfile.Entry) bool { return slices.Contains(scriptKeys, e.Key) })
+	spec.Timeout, s.decl.filesAt = time.Duration(timeout), at["files"]
+	switch formats := []string{"csv", "arrow"}; {
+	case len(spec.Command) == 0 || spec.Command[0] == "":
+		return at["command"].Errorf(`step %s needs a command, as in command = ["Rscript", "sim.R"]`, s.Name)
+	case len(spec.Outputs) == 0:
+		return at["outputs"].Errorf(`step %s needs the names of the tables that it writes, as in outputs = ["draws"]`, s.Name)
+	case !slices.Contains(formats, spec.Format):
+		return at["format"].Errorf("unknown format %q%s", spec.Format, suggest.Hint(spec.Format, formats))
+	case spec.Retries < 0 || spec.Retries > 100:
+		return at["retries"].Errorf("retries must be from 0 to 100, not %d", spec.Retries)
+	}
+	s.Script, s.Op = spec, &opdef.Op{Name: script.OpName}
+	for _, name := range spec.Outputs {
+		if err := addPort(&s.Op.Outputs, "an output", name, at["outputs"]); err != nil {
+			return err
+		}
+	}
+	for _, entry := range slices.Concat(raw.Each, raw.All) {
+		if err := addPort(&s.Op.Inputs, "an input", entry.Key, entry.Node); err != nil {
+			return err
+		}
+	}
+	slices.SortFunc(s.Op.Inputs, func(a, b opdef.Port) int { return strings.Compare(a.Name, b.Name) })
+	slices.Sort(spec.Outputs) // their order must not matter to keys
+	slices.SortFunc(s.Op.Outputs, func(a, b opdef.Port) int { return strings.Compare(a.Name, b.Name) })
+	return nil
+}
+
+func addPort(ports *[]opdef.Port, what, name string, at tomlfile.Node) error {
+	if slices.ContainsFunc(*ports, func(p opdef.Port) bool { return strings.EqualFold(p.Name, name) }) {
+		return at.Errorf("%q names %s twice; letter case does not tell them apart", name, what)
+	}
+	*ports = append(*ports, opdef.Port{Name: name})
+	return checkName(what, name, at)
+}
+
+// collectScriptParams gives a script's op the parameters that the step sets.
+func (s *Step) collectScriptParams() error {
+	given := slices.Concat(append([]settings{s.decl.params}, s.decl.cases...)...)
+	for _, a := range s.decl.sweep {
+		given = append(given, a.values[0])
+	}
+	for _, v := range given {
+		i := slices.IndexFunc(s.Op.Params, func(p opdef.Param) bool { return strings.EqualFold(p.Name, v.name) })
+		if i < 0 {
+			s.Op.Params = append(s.Op.Params, opdef.Param{Name: v.name, Untyped: true, Default: opdef.Scalar(table.Value{Null: true})})
+		} else if other := s.Op.Params[i].Name; other != v.name {
+			return v.at.Errorf("%s and %s would both be REPRISE_PARAM_%s; rename one", other, v.name, strings.ToUpper(other))
+		}
+	}
+	return nil
+}
+
+// scriptFiles hashes the files that a script's arguments name, and those that it
+// lists, which may be folders or patterns.
+func (l *loader) scriptFiles(s *Step) ([]File, error) {
+	var found []string
+	for _, arg := range s.Script.Command {
+		_, value, _ := strings.Cut(arg, "=")
+		for _, name := range []string{arg, value} {
+			if info, err := os.Stat(s.Experiment.resolve(name)); err == nil && info.Mode().IsRegular() {
+				found = append(found, name)
+			}
+		}
+	}
+	items, _ := s.decl.filesAt.Items()
+	for _, item := range items {
+		matches, err := s.Experiment.match(item.Value.(string))
+		if err != nil {
+			return nil, item.Errorf("files: %s: %v", item.Value, err)
+		}
+		found = append(found, matches...)
+	}
+	for i, name := range found {
+		found[i] = filepath.ToSlash(filepath.Clean(name))
+	}
+	slices.Sort(found)
+	var files []File
+	for _, name := range slices.Compact(found) {
+		file, err := l.hash(s.Experiment.resolve(name))
+		if err != nil {
+			return nil, s.decl.at.Errorf("%v", err)
+		}
+		files = append(files, File{file, "file " + name, -1})
+	}
+	return files, nil
+}
+
+func (e *Experiment) resolve(name string) string {
+	if filepath.IsAbs(name) {
+		return name
+	}
+	return filepath.Join(e.Dir, name)
+}
+
+// match lists the files that a name, a folder or a pattern stands for. Within a
+// folder it passes over what is hidden, and Python's caches.
+func (e *Experiment) match(pattern string) (files []string, err error) {
+	roots := []string{e.resolve(pattern)}
+	if _, err := os.Stat(roots[0]); err != nil {
+		escaped := Experiment{Dir: strings.NewReplacer("[", "[[]", "*", "[*]", "?", "[?]").Replace(e.Dir)}
+		if roots, err = filepath.Glob(escaped.resolve(pattern)); err != nil {
+			return nil, err
+		}
+	}
+	visit := func(path string, entry fs.DirEntry, err error) error {
+		if err != nil {
+			return err
+		}
+		if name := entry.Name(); !slices.Contains(roots, filepath.Clean(path)) && (name[0] == '.' || name == "__pycache__") {
+			if entry.IsDir() {
+				return fs.SkipDir
+			}
+			return nil
+		}
+		if isFile(path) {
+			if !filepath.IsAbs(pattern) {
+				path, err = filepath.Rel(e.Dir, path)
+			}
+			files = append(files, path)
+		}
+		return err
+	}
+	for _, root := range roots {
+		if !isFile(root) {
+			root += string(filepath.Separator) // so that a link to a folder is followed
+		}
+		err = errors.Join(err, filepath.WalkDir(root, visit))
+	}
+	if err == nil && len(files) == 0 {
+		err = errors.New("there is no such file; names are relative to the experiment file")
+	}
+	return files, err
+}

@@ -1,0 +1,89 @@
+package plan
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/reprise/reprise/pipeline/internal/opdef"
+)
+
+// A change to this file changes every published result. A golden test pins it.
+
+// seedParams spells the parameters that differ from their defaults, by name. The
+// names of files are left out, so that moving a file changes no draw.
+func seedParams(op *opdef.Op, values []opdef.Value) string {
+	var parts []string
+	for i, p := range op.Params {
+		if text := values[i].String(); !p.File && text != p.Default.String() {
+			parts = append(parts, p.Name+"="+text+"\n")
+		}
+	}
+	slices.Sort(parts)
+	return strings.Join(parts, "")
+}
+
+// derive sets the task's seed from the file's seed, the step's name, its
+// parameters, its replicate and the randomness upstream. An op that draws nothing
+// passes that randomness on as it is.
+func (t *Task) derive(upstream uint64) {
+	if t.lineage = upstream; t.Step.Op.Deterministic {
+		return
+	}
+	text := strconv.AppendInt(append(make([]byte, 0, 256), "seed "...), t.Step.Experiment.Seed, 10)
+	text = append(append(text, "\nstep "...), t.Step.Name...)
+	text = strconv.AppendInt(append(text, "\nreplicate "...), int64(t.Replicate), 10)
+	text = strconv.AppendUint(append(text, "\nupstream "...), upstream, 10)
+	t.lineage = hash63(append(append(text, '\n'), t.Cell.digest...))
+	if t.Seed = t.lineage; t.Step.Script != nil {
+		t.Seed >>= 32 // R takes 31 bits
+	}
+}
+
+// hash63 gives 63 bits, which SQL and TOML can hold.
+func hash63(text []byte) uint64 {
+	sum := sha256.Sum256(text)
+	return binary.BigEndian.Uint64(sum[:]) >> 1
+}
+
+// combine stands for a set of lineages, whatever their order. The empty set is 0,
+// and a set of one is that one.
+func combine(lineages []uint64) uint64 {
+	slices.Sort(lineages)
+	lineages = slices.DeleteFunc(slices.Compact(lineages), func(l uint64) bool { return l == 0 })
+	switch len(lineages) {
+	case 0:
+		return 0
+	case 1:
+		return lineages[0]
+	}
+	var text []byte
+	for _, l := range lineages {
+		text = binary.BigEndian.AppendUint64(text, l)
+	}
+	return hash63(text)
+}
+
+func (s *Step) gatheredLineage() uint64 {
+	var lineages []uint64
+	for _, in := range s.Inputs {
+		if in.All {
+			for _, t := range in.From.Tasks {
+				lineages = append(lineages, t.lineage)
+			}
+		}
+	}
+	return combine(lineages)
+}
+
+func (m match) lineage(gathered uint64) uint64 {
+	lineages := []uint64{gathered}
+	for _, t := range m.parents {
+		if t != nil {
+			lineages = append(lineages, t.lineage)
+		}
+	}
+	return combine(lineages)
+}

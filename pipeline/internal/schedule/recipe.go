@@ -1,0 +1,168 @@
+package schedule
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/reprise/reprise/numerics/cpu"
+	"github.com/reprise/reprise/pipeline/dataset"
+	"github.com/reprise/reprise/pipeline/internal/plan"
+	"github.com/reprise/reprise/pipeline/internal/script"
+	"github.com/reprise/reprise/pipeline/internal/work"
+	"github.com/reprise/reprise/results/store"
+	"github.com/reprise/reprise/results/table"
+)
+
+// recipe lists all that a task's result depends on. Its inputs must be done. No
+// path, time or position enters it, so a store can be moved and shared.
+func (r *Run) recipe(t *plan.Task) []store.Part {
+	s, state := t.Step, r.steps[t.Step]
+	parts := make([]store.Part, 0, 8+len(s.Op.Params)+len(s.Inputs))
+	add := func(name, value string) { parts = append(parts, store.Part{Name: name, Value: value}) }
+	add("op", s.Op.Name)
+	if s.Script != nil {
+		// A script's bits depend on its interpreter, which we cannot see, and on no
+		// code of ours; so its results last from one release to the next.
+		add("command", state.command)
+		add("format", s.Script.Format)
+	} else {
+		add("code", state.code.Hash)
+		add("cpu", cpu.Class())
+	}
+	add("outputs", state.outputs)
+	add("seed", strconv.FormatUint(t.Seed, 10))
+	if s.Needs.Timed {
+		add("timed", fmt.Sprintf("threads %d, replicate %d", s.Needs.Threads, t.Replicate))
+	}
+	fixed := len(parts)
+	for i, p := range s.Op.Params {
+		if v := t.Cell.Values[i]; !p.File && (v.List || !v.Items[0].Null) {
+			add("parameter "+p.Name, v.String())
+		}
+	}
+	for _, f := range t.Cell.Files {
+		add(f.Name, f.Hash)
+	}
+	for _, d := range t.Cell.Uses {
+		add("data set "+d.Name, r.datasetPart(d))
+	}
+	for i, in := range s.Inputs {
+		if name := "input " + s.Op.Inputs[in.Port].Name; in.All {
+			add(name, state.gathers[i].digest)
+		} else {
+			add(name, r.output(t.Parents[i], in.Output).ID.String())
+		}
+	}
+	slices.SortFunc(parts[fixed:], func(a, b store.Part) int { return strings.Compare(a.Name, b.Name) })
+	return parts
+}
+
+func (r *Run) output(t *plan.Task, i int) store.Object { return r.Results[t.ID].Summary.Outputs[i] }
+
+func (r *Run) datasetPart(d dataset.Dataset) string {
+	if r.Plan.Datasets[d.Name] == nil {
+		return plan.StandIn.String()
+	}
+	hashes := make([]string, len(d.Files))
+	for i, f := range d.Files {
+		hashes[i] = f.SHA256
+	}
+	return strings.Join(hashes, " ")
+}
+
+// gather is an "all" input, which every task of the step shares.
+type gather struct {
+	*work.Gather
+	digest string
+}
+
+// Gather lists one output of every task of a step, all of which must be done.
+func (r *Run) Gather(s *plan.Step, output int) *work.Gather {
+	g := &work.Gather{Step: s.Name, Coords: s.Coords, Parts: make([]work.Part, len(s.Tasks))}
+	for i, t := range s.Tasks {
+		g.Parts[i] = work.Part{Coords: t.Coords, Object: r.output(t, output)}
+	}
+	return g
+}
+
+// Digest hashes the content of a gathered table without reading it.
+func Digest(g *work.Gather) string {
+	sum := sha256.New()
+	fmt.Fprintf(sum, "%q %q\n", g.Step, g.Coords)
+	var line []byte
+	for _, p := range g.Parts {
+		line = append(line[:0], p.Object.ID[:]...)
+		for _, v := range p.Coords {
+			line = strconv.AppendQuote(append(line, byte(v.Kind)), v.String())
+		}
+		sum.Write(line)
+	}
+	return store.ID(sum.Sum(nil)).String()
+}
+
+// sorted orders a gather's coordinates by name, with the replicate last, and its
+// parts by them: the order in which a sweep is written must not reach a key.
+func sorted(g *work.Gather) *work.Gather {
+	coords := slices.Sorted(slices.Values(g.Coords))
+	if i := slices.Index(coords, plan.Replicate); i >= 0 {
+		coords = append(slices.Delete(coords, i, i+1), plan.Replicate)
+	}
+	for i, p := range g.Parts {
+		g.Parts[i].Coords = make([]table.Value, len(coords))
+		for j, name := range coords {
+			g.Parts[i].Coords[j] = p.Coords[slices.Index(g.Coords, name)]
+		}
+	}
+	slices.SortStableFunc(g.Parts, func(a, b work.Part) int { return slices.CompareFunc(a.Coords, b.Coords, compareValues) })
+	g.Coords = coords
+	return g
+}
+
+func compareValues(a, b table.Value) int {
+	x, _ := a.Number()
+	y, _ := b.Number()
+	return cmp.Or(strings.Compare(a.Text, b.Text), cmp.Compare(x, y), cmp.Compare(a.Kind, b.Kind))
+}
+
+func origin(t *plan.Task) store.Origin {
+	return store.Origin{Experiment: t.Step.Experiment.Name, Step: t.Step.Name, Op: t.Step.Op.Name, Cell: t.Where()}
+}
+
+func (r *Run) order(t *plan.Task) *work.Order {
+	s, state := t.Step, r.steps[t.Step]
+	o := &work.Order{
+		Origin: origin(t), Recipe: r.recipe(t), Code: state.listing, Needs: s.Needs, Seed: t.Seed,
+		Script: s.Script, Inputs: make([]work.Input, len(s.Op.Inputs)),
+	}
+	o.Key = store.KeyOf(o.Recipe)
+	if s.Script == nil {
+		o.Values = s.Arguments(t.Cell)
+	}
+	for i, v := range t.Cell.Values {
+		if s.Script != nil && (v.List || !v.Items[0].Null) {
+			o.Params = append(o.Params, script.Param{Name: s.Op.Params[i].Name, Value: v.Cell().String()})
+		}
+	}
+	for i, in := range s.Inputs {
+		input := &o.Inputs[in.Port]
+		if input.Name = s.Op.Inputs[in.Port].Name; in.All {
+			input.Gather = state.gathers[i].Gather
+		} else {
+			input.Object = new(r.output(t.Parents[i], in.Output))
+		}
+	}
+	for _, f := range t.Cell.Files {
+		o.Files = append(o.Files, f.File)
+	}
+	for _, d := range t.Cell.Uses {
+		if o.Datasets == nil {
+			o.Datasets = map[string][]string{}
+		}
+		o.Datasets[d.Name] = r.Plan.Datasets[d.Name]
+	}
+	return o
+}

@@ -1,0 +1,284 @@
+// Package schedule walks a plan against a store. A task's key is known once its
+// inputs are; if the store lacks it, the task goes to an executor.
+package schedule
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/reprise/reprise/pipeline/internal/codehash"
+	"github.com/reprise/reprise/pipeline/internal/plan"
+	"github.com/reprise/reprise/pipeline/internal/work"
+	"github.com/reprise/reprise/results/store"
+)
+
+// State is how far a task has come.
+type State uint8
+
+// The states.
+const (
+	Waiting State = iota // or running
+	Cached
+	Ran
+	Failed
+	Missing // not in the store, and not to be computed
+	Blocked // by an input that is not done
+	Skipped // for want of an optional data set
+)
+
+// Done reports whether the task has a result.
+func (s State) Done() bool { return s == Cached || s == Ran }
+
+// Result is what is known of a task.
+type Result struct {
+	State   State
+	Key     store.Key      // once its inputs are done
+	Summary *store.Summary // if it is done
+	Err     error          // if it failed
+}
+
+// Run is a plan and what the store has of it.
+type Run struct {
+	Plan     *plan.Plan
+	Store    *store.Store
+	Results  []Result // by the ID of the task
+	Progress *Progress
+	steps    map[*plan.Step]*stepState
+}
+
+type stepState struct {
+	code             *codehash.Code
+	listing          *store.Object
+	command, outputs string
+	gathers          []gather // by input
+	gathered         bool
+	children         []*plan.Step // those that gather it
+	open, undone     int          // its tasks that have not ended, and that ended without a result
+	history          func() map[string]*store.Summary
+}
+
+// New prepares to walk a plan.
+func New(p *plan.Plan, s *store.Store, hasher *codehash.Hasher) (*Run, error) {
+	r := &Run{Plan: p, Store: s, Results: make([]Result, len(p.Tasks)), steps: map[*plan.Step]*stepState{}}
+	r.Progress = &Progress{run: r}
+	for _, step := range p.Steps {
+		state := &stepState{gathers: make([]gather, len(step.Inputs))}
+		state.history = sync.OnceValue(func() map[string]*store.Summary { return s.History(step.Experiment.Name, step.Name, step.Op.Name) })
+		for _, port := range step.Op.Outputs {
+			state.outputs = strings.TrimSpace(state.outputs + " " + port.Name)
+		}
+		var err error
+		if step.Script != nil {
+			state.command = fmt.Sprintf("%q", step.Script.Command)
+		} else if state.code, err = hasher.Of(step.Op.Package); err != nil {
+			return nil, err
+		}
+		for _, in := range step.Inputs {
+			if in.All {
+				r.steps[in.From].children = append(r.steps[in.From].children, step)
+			}
+		}
+		r.steps[step] = state
+	}
+	return r, nil
+}
+
+// Look finds what the store has, and computes nothing.
+func (r *Run) Look(ctx context.Context) error { return r.pass(ctx, nil, nil) }
+
+// Compute finds or computes every task for which wanted, if given, is true. A
+// failed task stops only what depends on it. An object that proves damaged is
+// computed again.
+func (r *Run) Compute(ctx context.Context, executor work.Executor, wanted func(store.Key) bool) error {
+	// Each pass mends at least one more layer of the graph.
+	for passes := len(r.Plan.Steps); ; passes-- {
+		if err := r.pass(ctx, executor, wanted); err != nil || passes == 0 || !r.dropDamagedInputs() {
+			return err
+		}
+	}
+}
+
+func (r *Run) dropDamagedInputs() (found bool) {
+	checked := map[*plan.Task]bool{}
+	for id, result := range r.Results {
+		if !errors.Is(result.Err, store.ErrDamaged) {
+			continue
+		}
+		t := r.Plan.Tasks[id]
+		for i, in := range t.Step.Inputs {
+			parents := in.From.Tasks
+			if !in.All {
+				parents = t.Parents[i : i+1]
+			}
+			for _, p := range parents {
+				if !checked[p] {
+					checked[p] = true
+					r.Store.Intact(r.Results[p.ID].Summary)
+				}
+			}
+		}
+		r.Results[id], found = Result{}, true
+	}
+	return found
+}
+
+// walk is one pass over the plan.
+type walk struct {
+	*Run
+	compute  bool
+	wanted   func(store.Key) bool
+	waits    []int32   // for each task, its inputs that have not ended
+	children [][]int32 // for each task, those that take it by "each"
+	ready    []int32
+	err      error
+}
+
+func (r *Run) pass(ctx context.Context, executor work.Executor, wanted func(store.Key) bool) error {
+	w := &walk{Run: r, compute: executor != nil, wanted: wanted, waits: make([]int32, len(r.Results)), children: make([][]int32, len(r.Results))}
+	for _, s := range r.Plan.Steps {
+		state := r.steps[s]
+		state.open, state.undone, state.gathered = len(s.Tasks), 0, false
+	}
+	for _, t := range r.Plan.Tasks {
+		if w.waits[t.ID] = int32(len(t.Parents)); len(t.Parents) == 0 {
+			w.ready = append(w.ready, int32(t.ID))
+		}
+		for _, p := range t.Parents {
+			if p != nil {
+				w.children[p.ID] = append(w.children[p.ID], int32(t.ID))
+			}
+		}
+	}
+	r.Progress.reset()
+	first := w.advance()
+	if len(first) == 0 || w.err != nil {
+		return errors.Join(w.err, ctx.Err())
+	}
+	return r.drive(ctx, executor, first, func(o work.Outcome) ([]*work.Job, error) {
+		w.record(o)
+		next := w.advance()
+		return next, w.err
+	})
+}
+
+func (w *walk) record(o work.Outcome) {
+	result := Result{State: Ran, Key: o.Job.Key, Summary: o.Summary, Err: o.Err}
+	switch {
+	case errors.Is(o.Err, store.ErrWrite):
+		w.err = o.Err
+		return
+	case o.Err != nil:
+		result.State = Failed
+	case o.Shared:
+		result.State = Cached
+	}
+	w.end(w.Plan.Tasks[o.Job.ID], result, true)
+}
+
+// advance settles every task whose inputs have ended, and returns those that need
+// computing.
+func (w *walk) advance() (jobs []*work.Job) {
+	for ; len(w.ready) > 0 && w.err == nil; w.ready = w.ready[1:] {
+		t := w.Plan.Tasks[w.ready[0]]
+		if result := w.find(t); result.State != Waiting {
+			w.end(t, result, false)
+		} else {
+			w.Results[t.ID], w.err = result, w.storeListing(t.Step)
+			jobs = append(jobs, w.job(t))
+		}
+	}
+	return jobs
+}
+
+func (w *walk) find(t *plan.Task) Result {
+	s, earlier := t.Step, w.Results[t.ID]
+	if s.Skipped != "" {
+		return Result{State: Skipped}
+	}
+	for i, in := range s.Inputs {
+		if (in.All && w.steps[in.From].undone > 0) || (!in.All && !w.Results[t.Parents[i].ID].State.Done()) {
+			return Result{State: Blocked}
+		}
+	}
+	if state := w.steps[s]; !state.gathered {
+		state.gathered = true
+		for i, in := range s.Inputs {
+			if in.All {
+				g := sorted(w.Gather(in.From, in.Output))
+				state.gathers[i] = gather{g, Digest(g)}
+			}
+		}
+	}
+	key := store.KeyOf(w.recipe(t))
+	summary, found := w.Store.Find(key, s.Name, s.Op.Name)
+	switch again := earlier.Key == key; {
+	case found && again && earlier.State == Ran:
+		return Result{State: Ran, Key: key, Summary: summary}
+	case found:
+		return Result{State: Cached, Key: key, Summary: summary}
+	case again && earlier.State == Failed:
+		return earlier
+	case !w.compute || (w.wanted != nil && !w.wanted(key)):
+		return Result{State: Missing, Key: key}
+	}
+	return Result{Key: key}
+}
+
+// storeListing keeps the text behind a step's hash of code, so that a later run
+// can say which package changed.
+func (r *Run) storeListing(s *plan.Step) error {
+	state := r.steps[s]
+	if state.code == nil || state.listing != nil {
+		return nil
+	}
+	object, err := r.Store.PutBytes("code", []byte(state.code.Listing))
+	state.listing = &object
+	return err
+}
+
+func (r *Run) job(t *plan.Task) *work.Job {
+	r.Progress.queue(t.Step)
+	return &work.Job{
+		ID: t.ID, Key: r.Results[t.ID].Key, Needs: t.Step.Needs,
+		Order:    func() *work.Order { return r.order(t) },
+		Expected: func() float64 { return r.Progress.expected(t.Step) },
+	}
+}
+
+func (w *walk) end(t *plan.Task, result Result, fresh bool) {
+	w.Results[t.ID] = result
+	w.Progress.end(t, result, fresh)
+	state := w.steps[t.Step]
+	if state.open--; !result.State.Done() {
+		state.undone++
+	}
+	for _, id := range w.children[t.ID] {
+		w.release(id)
+	}
+	if state.open > 0 {
+		return
+	}
+	for _, s := range state.children {
+		for _, child := range s.Tasks {
+			w.release(int32(child.ID))
+		}
+	}
+}
+
+func (w *walk) release(id int32) {
+	if w.waits[id]--; w.waits[id] == 0 {
+		w.ready = append(w.ready, id)
+	}
+}
+
+// Undone returns a step's first task without a result, or nil.
+func (r *Run) Undone(s *plan.Step) *plan.Task {
+	if i := slices.IndexFunc(s.Tasks, func(t *plan.Task) bool { return !r.Results[t.ID].State.Done() }); i >= 0 {
+		return s.Tasks[i]
+	}
+	return nil
+}

@@ -1,0 +1,115 @@
+// Package work carries out one task, in the coordinator's process or a worker's,
+// and defines what executors take and give.
+package work
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/reprise/reprise/pipeline/internal/codehash"
+	"github.com/reprise/reprise/pipeline/internal/opdef"
+	"github.com/reprise/reprise/pipeline/internal/script"
+	"github.com/reprise/reprise/results/store"
+	"github.com/reprise/reprise/results/table"
+)
+
+// Needs is what a step asks of the machine. Zero values ask nothing.
+type Needs struct {
+	Timed     bool // nothing may run beside it
+	Threads   int
+	Memory    int64
+	Time      time.Duration
+	Partition string
+}
+
+// Order is all that is needed to compute a task, in a form that JSON can carry.
+type Order struct {
+	Key      store.Key
+	Origin   store.Origin
+	Recipe   []store.Part
+	Code     *store.Object
+	Needs    Needs
+	Seed     uint64
+	Values   []opdef.Value  // of a Go op
+	Script   *script.Spec   // of exec
+	Params   []script.Param // likewise
+	Inputs   []Input        // one for each of the op's
+	Files    []File
+	Datasets map[string][]string
+}
+
+// Input is one table of a task: a stored object, several gathered, or nothing.
+type Input struct {
+	Name   string
+	Object *store.Object
+	Gather *Gather
+}
+
+// Gather is the outputs of many tasks as one table, after their coordinates.
+type Gather struct {
+	Step   string
+	Coords []string
+	Parts  []Part
+}
+
+// Part is one task's share of a [Gather].
+type Part struct {
+	Coords []table.Value
+	Object store.Object
+}
+
+// File is a user's file as it was when the plan was made.
+type File struct {
+	Path     string
+	Hash     string
+	Size     int64
+	Modified time.Time
+}
+
+// check fails if the file no longer has the content that the key names.
+func (f File) check() error {
+	if info, err := os.Stat(f.Path); err == nil && info.Size() == f.Size && info.ModTime().Equal(f.Modified) {
+		return nil
+	}
+	if hash, err := codehash.File(f.Path); err != nil || hash != f.Hash {
+		return fmt.Errorf("%s changed during the run, so the result was not kept; run again", f.Path)
+	}
+	return nil
+}
+
+// Job is a task on its way through an executor.
+type Job struct {
+	ID    int
+	Key   store.Key
+	Needs Needs
+	// Order makes the order, which is too large to keep for every waiting job.
+	Order func() *Order
+	// Expected estimates the job's seconds from what is known by now, or is zero.
+	Expected func() float64
+	// Verify, if set, is the stored result: compare with it, and store nothing.
+	Verify *store.Summary
+}
+
+// Outcome is how a job ended.
+type Outcome struct {
+	Job     *Job
+	Summary *store.Summary // unless there is an error
+	Shared  bool           // another process had done the work
+	Err     error
+}
+
+// Events receives news of jobs, from any goroutine. Its methods do not block.
+type Events interface {
+	// Progress says that a job is running, and what share of it is done.
+	Progress(job *Job, fraction float64)
+	Finished(Outcome)
+}
+
+// Executor is a place where jobs run.
+type Executor interface {
+	// Run takes jobs until the channel is closed, which happens once all have
+	// finished, or until the context ends. It leaves nothing running.
+	Run(ctx context.Context, jobs <-chan []*Job, events Events) error
+}
