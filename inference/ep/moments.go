@@ -9,6 +9,35 @@ import (
 	"github.com/reprise/reprise/numerics/sparse"
 )
 
+// TwoSlice returns the joint posterior of frames t and t+1, in that order: its means, and
+// its covariances on [TwoSlicePattern]. It costs one factorisation.
+func (r *Result) TwoSlice(t int) (mean []float64, covariance *sparse.Matrix, err error) {
+	if err := r.usable(); err != nil {
+		return nil, nil, err
+	}
+	c := r.chain
+	if t < 0 || t+1 >= c.observed {
+		return nil, nil, fmt.Errorf("ep: there are no frames %d and %d among the %d", t, t+1, c.observed)
+	}
+	layout := c.sparseLayout()
+	pair := newSparsePair(c, layout, new(stopwatch))
+	if err := pair.load(t); err != nil {
+		return nil, nil, fmt.Errorf("ep: frames %d and %d: %w", t, t+1, err)
+	}
+	for _, at := range slices.Concat(layout.shift[:]...) {
+		mean = append(mean, -border*pair.packed[at])
+	}
+	return mean, symmetricPattern(layout.matrix).Map(func(i, j int, _ float64) float64 { return pair.packed[layout.index(i, j)] }), nil
+}
+
+// sparseLayout returns the chain's layout, or makes one if its messages are full.
+func (c *chain) sparseLayout() *twoSliceLayout {
+	if c.layout == nil {
+		return newTwoSliceLayout(c, nil)
+	}
+	return c.layout
+}
+
 // Moments holds sums over the transitions of the posterior's second moments. They are all
 // that an EM step needs to update the values of A and Q within their patterns.
 type Moments struct {
@@ -25,10 +54,7 @@ func (r *Result) Moments(ctx context.Context) (Moments, error) {
 		return Moments{}, err
 	}
 	c := r.chain
-	layout, transitions, n := c.layout, c.observed-1, c.nodes
-	if layout == nil {
-		layout = newTwoSliceLayout(c, nil)
-	}
+	layout, transitions, n := c.sparseLayout(), c.observed-1, c.nodes
 	var sums [2][]float64
 	var errs [2]error
 	c.pool.For(2, func(_, half int) {

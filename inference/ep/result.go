@@ -48,7 +48,8 @@ func (m Marginals) Quantile(frame, node int, p float64) float64 {
 }
 
 // Result is a finished fit. It keeps its messages in memory for [Result.Forecast],
-// [Result.Moments] and [Options.Start]; keep only the Marginals to release them.
+// [Result.TwoSlice], [Result.Moments] and [Options.Start]; keep only the Marginals to
+// release them.
 type Result struct {
 	Marginals
 	Status  Status
