@@ -3,6 +3,8 @@ package figures
 import (
 	"bytes"
 	"errors"
+	"flag"
+	"log"
 	"maps"
 	"os"
 	"slices"
@@ -110,4 +112,11 @@ func checkDrawing(t *rapid.T, spec *Spec, data *table.Table) error {
 		}
 	}
 	return err
+}
+
+func TestMain(m *testing.M) {
+	if err := flag.Set("rapid.seed", "1"); err != nil { // the command line overrides it
+		log.Fatal(err)
+	}
+	m.Run()
 }

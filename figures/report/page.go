@@ -2,6 +2,7 @@ package report
 
 import (
 	"bytes"
+	"cmp"
 	"embed"
 	"fmt"
 	"html/template"
@@ -39,6 +40,8 @@ func renderPage(folder fs.FS, experiments []Experiment, unreadable []error) ([]b
 		"plain":      markup.Plain,
 		"paragraphs": paragraphs,
 		"link":       link,
+		"anchor":     anchor,
+		"contents":   contents,
 		"paper":      Experiment.paper,
 		"title":      Experiment.title,
 		"scale":      Experiment.scale,
@@ -66,6 +69,38 @@ func renderPage(folder fs.FS, experiments []Experiment, unreadable []error) ([]b
 		return nil, fmt.Errorf("laying out the report: %w", err)
 	}
 	return b.Bytes(), nil
+}
+
+var notInAnchor = regexp.MustCompile(`[^\w/-]`)
+
+// anchor names a place on the page in characters that a link need not escape.
+func anchor(names ...string) string {
+	escaped := notInAnchor.ReplaceAllStringFunc(strings.Join(names, "/"), func(c string) string { return fmt.Sprintf("~%x", c) })
+	return strings.ReplaceAll(escaped, "/", ".")
+}
+
+type entry struct {
+	Label, Anchor, kind string
+	number              int
+}
+
+var paperLabel = regexp.MustCompile(`^\S+ ((Figure|Table) (?:[A-Z]\.)?(\d+)[a-z]?)$`)
+
+// contents lists a paper's own figures and tables in its order, which may not be that of the experiments.
+func contents(paper []Experiment) []entry {
+	var entries []entry
+	for _, e := range paper {
+		for _, f := range e.Figures {
+			if match := paperLabel.FindStringSubmatch(f.Source); match != nil {
+				number, _ := strconv.Atoi(match[3]) // on overflow it is the largest, and sorts last
+				entries = append(entries, entry{match[1], anchor(e.Name, f.Name), match[2], number})
+			}
+		}
+	}
+	slices.SortStableFunc(entries, func(a, b entry) int {
+		return cmp.Or(cmp.Compare(a.kind, b.kind), cmp.Compare(a.number, b.number), cmp.Compare(a.Label, b.Label))
+	})
+	return slices.CompactFunc(entries, func(a, b entry) bool { return a.Label == b.Label })
 }
 
 func (e Experiment) stepsOf(f Figure) []Step {

@@ -106,10 +106,10 @@ func duration(seconds float64) string {
 }
 
 func (e Experiment) cost() string {
-	if e.CPUSeconds == 0 && e.WallSeconds == 0 {
+	if e.WallSeconds == 0 {
 		return ""
 	}
-	return fmt.Sprintf("%s of CPU time, %s of wall time", duration(e.CPUSeconds), duration(e.WallSeconds))
+	return "its tasks took " + duration(e.WallSeconds) + " in all"
 }
 
 func (f Figure) dataLabel() string {

@@ -6,6 +6,7 @@
 package markup
 
 import (
+	"regexp"
 	"strings"
 	"unicode"
 )
@@ -69,6 +70,9 @@ func Parse(label string) []Atom {
 	return atoms
 }
 
+// priceAndWords matches what stands between the signs in "$5 or US$ 6".
+var priceAndWords = regexp.MustCompile(`^\d[^\\^_]* \pL\pL[^\\^_]*$`)
+
 // formulaAt parses the formula that opens at start, and finds its closing sign.
 func formulaAt(text []rune, start int) (atoms []Atom, end int) {
 	if text[start] != '$' || start > 0 && (unicode.IsLetter(text[start-1]) || unicode.IsDigit(text[start-1])) {
@@ -78,6 +82,9 @@ func formulaAt(text []rune, start int) (atoms []Atom, end int) {
 		end++
 	}
 	if end == len(text) || text[start+1] == ' ' || text[end-1] == ' ' || end+1 < len(text) && unicode.IsDigit(text[end+1]) {
+		return nil, 0
+	}
+	if priceAndWords.MatchString(string(text[start+1 : end])) {
 		return nil, 0
 	}
 	p := parser{rest: text[start+1 : end]}
