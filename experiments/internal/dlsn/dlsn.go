@@ -2,6 +2,7 @@
 package dlsn
 
 import (
+	"github.com/reprise/reprise/experiments/internal/dlsn/gp"
 	"github.com/reprise/reprise/experiments/internal/dlsn/simulate"
 	"github.com/reprise/reprise/pipeline/op"
 )
@@ -13,5 +14,6 @@ func Ops() []*op.Op {
 	return []*op.Op{
 		simulate.Op(),
 		fitOp(),
+		gp.Op(),
 	}
 }
