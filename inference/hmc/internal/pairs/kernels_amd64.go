@@ -39,3 +39,6 @@ func measurePoissonAVX2(sums *[6]float32, x []float32, y []float32, alpha float3
 
 //go:noescape
 func addMeanPoissonAVX2(sum []float32, x []float32, alpha float32)
+
+//go:noescape
+func addProbabilityPoissonAVX2(sum []float32, x []float32, alpha float32)

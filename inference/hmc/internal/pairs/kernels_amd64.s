@@ -802,3 +802,100 @@ vector:
 	JLT         vector
 	VZEROUPPER
 	RET
+
+// func addProbabilityPoissonAVX2(sum []float32, x []float32, alpha float32)
+// Requires: AVX, AVX2, FMA3
+TEXT ·addProbabilityPoissonAVX2(SB), NOSPLIT, $0-52
+	MOVQ         sum_base+0(FP), AX
+	VBROADCASTSS alpha+48(FP), Y0
+	MOVQ         x_base+24(FP), CX
+	XORQ         DX, DX
+	MOVQ         x_len+32(FP), BX
+
+vector:
+	VMOVUPS     (CX)(DX*4), Y1
+	VADDPS      Y1, Y0, Y1
+	VMINPS      f42200000<>+0(SB), Y1, Y1
+	VMAXPS      fc2200000<>+0(SB), Y1, Y1
+	VMULPS      f3fb8aa3b<>+0(SB), Y1, Y1
+	VCVTPS2DQ   Y1, Y2
+	VCVTDQ2PS   Y2, Y3
+	VSUBPS      Y3, Y1, Y1
+	VPSLLD      $0x17, Y2, Y2
+	VMOVUPS     f3aaf6433<>+0(SB), Y3
+	VFMADD213PS f3c1e5fb0<>+0(SB), Y1, Y3
+	VFMADD213PS f3d6357f7<>+0(SB), Y1, Y3
+	VFMADD213PS f3e75fd26<>+0(SB), Y1, Y3
+	VFMADD213PS f3f317218<>+0(SB), Y1, Y3
+	VFMADD213PS f3f800000<>+0(SB), Y1, Y3
+	VPADDD      Y2, Y3, Y1
+	VMOVUPS     fbd2aaaab<>+0(SB), Y2
+	VFMADD213PS f3e2aaaab<>+0(SB), Y1, Y2
+	VFMADD213PS fbf000000<>+0(SB), Y1, Y2
+	VFMADD213PS f3f800000<>+0(SB), Y1, Y2
+	VMULPS      Y1, Y2, Y2
+	VMINPS      f42200000<>+0(SB), Y1, Y3
+	VMAXPS      fc2200000<>+0(SB), Y3, Y3
+	VMULPS      fbfb8aa3b<>+0(SB), Y3, Y3
+	VCVTPS2DQ   Y3, Y4
+	VCVTDQ2PS   Y4, Y5
+	VSUBPS      Y5, Y3, Y3
+	VPSLLD      $0x17, Y4, Y4
+	VMOVUPS     f3aaf6433<>+0(SB), Y5
+	VFMADD213PS f3c1e5fb0<>+0(SB), Y3, Y5
+	VFMADD213PS f3d6357f7<>+0(SB), Y3, Y5
+	VFMADD213PS f3e75fd26<>+0(SB), Y3, Y5
+	VFMADD213PS f3f317218<>+0(SB), Y3, Y5
+	VFMADD213PS f3f800000<>+0(SB), Y3, Y5
+	VPADDD      Y4, Y5, Y3
+	VMOVUPS     f3f800000<>+0(SB), Y4
+	VSUBPS      Y3, Y4, Y3
+	VSUBPS      f3dcccccd<>+0(SB), Y1, Y1
+	VBLENDVPS   Y1, Y2, Y3, Y3
+	VADDPS      (AX)(DX*4), Y3, Y1
+	VMOVUPS     Y1, (AX)(DX*4)
+	ADDQ        $0x08, DX
+	CMPQ        DX, BX
+	JLT         vector
+	VZEROUPPER
+	RET
+
+DATA fbd2aaaab<>+0(SB)/4, $0xbd2aaaab
+DATA fbd2aaaab<>+4(SB)/4, $0xbd2aaaab
+DATA fbd2aaaab<>+8(SB)/4, $0xbd2aaaab
+DATA fbd2aaaab<>+12(SB)/4, $0xbd2aaaab
+DATA fbd2aaaab<>+16(SB)/4, $0xbd2aaaab
+DATA fbd2aaaab<>+20(SB)/4, $0xbd2aaaab
+DATA fbd2aaaab<>+24(SB)/4, $0xbd2aaaab
+DATA fbd2aaaab<>+28(SB)/4, $0xbd2aaaab
+GLOBL fbd2aaaab<>(SB), RODATA|NOPTR, $32
+
+DATA f3e2aaaab<>+0(SB)/4, $0x3e2aaaab
+DATA f3e2aaaab<>+4(SB)/4, $0x3e2aaaab
+DATA f3e2aaaab<>+8(SB)/4, $0x3e2aaaab
+DATA f3e2aaaab<>+12(SB)/4, $0x3e2aaaab
+DATA f3e2aaaab<>+16(SB)/4, $0x3e2aaaab
+DATA f3e2aaaab<>+20(SB)/4, $0x3e2aaaab
+DATA f3e2aaaab<>+24(SB)/4, $0x3e2aaaab
+DATA f3e2aaaab<>+28(SB)/4, $0x3e2aaaab
+GLOBL f3e2aaaab<>(SB), RODATA|NOPTR, $32
+
+DATA fbf000000<>+0(SB)/4, $0xbf000000
+DATA fbf000000<>+4(SB)/4, $0xbf000000
+DATA fbf000000<>+8(SB)/4, $0xbf000000
+DATA fbf000000<>+12(SB)/4, $0xbf000000
+DATA fbf000000<>+16(SB)/4, $0xbf000000
+DATA fbf000000<>+20(SB)/4, $0xbf000000
+DATA fbf000000<>+24(SB)/4, $0xbf000000
+DATA fbf000000<>+28(SB)/4, $0xbf000000
+GLOBL fbf000000<>(SB), RODATA|NOPTR, $32
+
+DATA f3dcccccd<>+0(SB)/4, $0x3dcccccd
+DATA f3dcccccd<>+4(SB)/4, $0x3dcccccd
+DATA f3dcccccd<>+8(SB)/4, $0x3dcccccd
+DATA f3dcccccd<>+12(SB)/4, $0x3dcccccd
+DATA f3dcccccd<>+16(SB)/4, $0x3dcccccd
+DATA f3dcccccd<>+20(SB)/4, $0x3dcccccd
+DATA f3dcccccd<>+24(SB)/4, $0x3dcccccd
+DATA f3dcccccd<>+28(SB)/4, $0x3dcccccd
+GLOBL f3dcccccd<>(SB), RODATA|NOPTR, $32

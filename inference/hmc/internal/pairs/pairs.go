@@ -135,8 +135,17 @@ func (e *Evaluator) Measure(u []float64, y Triangle, alpha float64) (fit Fit) {
 
 // AddMeans adds to sum the expected value of each pair at the positions u.
 func (e *Evaluator) AddMeans(sum Triangle, u []float64, alpha float64) {
+	e.accumulate(e.addMean, sum, u, alpha)
+}
+
+// AddProbabilities adds to sum the chance that each pair is not zero at the positions u.
+func (e *Evaluator) AddProbabilities(sum Triangle, u []float64, alpha float64) {
+	e.accumulate(e.addProbability, sum, u, alpha)
+}
+
+func (e *Evaluator) accumulate(add func(sum, x []float32, alpha float32), sum Triangle, u []float64, alpha float64) {
 	e.load(u)
 	for _, b := range e.batches {
-		e.addMean(sum[b.start:b.end], e.affinities(b), float32(alpha))
+		add(sum[b.start:b.end], e.affinities(b), float32(alpha))
 	}
 }

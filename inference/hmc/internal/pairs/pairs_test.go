@@ -101,13 +101,18 @@ func (p problem) compare(t interface{ Fatalf(string, ...any) }) {
 		for k := range got.Information {
 			near("the information", got.Information[k], want.Information[k], scale)
 		}
-		sum, gradient := NewTriangle(p.nodes, 0), make([]float64, len(p.u))
+		sum, chances, gradient := NewTriangle(p.nodes, 0), NewTriangle(p.nodes, 0), make([]float64, len(p.u))
 		for range 2 {
 			e.AddMeans(sum, p.u, p.alpha)
+			e.AddProbabilities(chances, p.u, p.alpha)
 			e.AddGradient(gradient, p.u, p.y, p.alpha)
 		}
 		for k, mean := range means {
 			near("a mean", float64(sum[k])/2, mean, 1e-9)
+			if p.Counts {
+				mean = -math.Expm1(-mean)
+			}
+			near("a probability", float64(chances[k])/2, mean, 1e-9)
 		}
 		for k, slope := range slopes {
 			near("the gradient", gradient[k]/2, slope, scale)

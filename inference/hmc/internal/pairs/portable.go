@@ -21,6 +21,8 @@ type kernels struct {
 	measure func(sums *[6]float32, x, y []float32, alpha float32)
 	// addMean adds the expected value of each pair to sum.
 	addMean func(sum, x []float32, alpha float32)
+	// addProbability adds the chance that each pair is not zero to sum.
+	addProbability func(sum, x []float32, alpha float32)
 }
 
 // Variant is one of the four observation models. The zero value has binary
@@ -31,7 +33,7 @@ type Variant struct {
 }
 
 func (v Variant) portable() kernels {
-	return kernels{v.affinity, v.slope, v.scatter, v.measure, v.addMean}
+	return kernels{v.affinity, v.slope, v.scatter, v.measure, v.addMean, v.addProbability}
 }
 
 func (v Variant) affinity(x, u []float32, stride, from, to int) {
@@ -114,6 +116,19 @@ func (v Variant) measure(sums *[6]float32, x, y []float32, alpha float32) {
 func (v Variant) addMean(sum, x []float32, alpha float32) {
 	for k, affinity := range x {
 		sum[k] += v.mean(alpha + affinity)
+	}
+}
+
+func (v Variant) addProbability(sum, x []float32, alpha float32) {
+	for k, affinity := range x {
+		switch mean := v.mean(alpha + affinity); {
+		case !v.Counts:
+			sum[k] += mean
+		case mean < series.SmallRate:
+			sum[k] += mean * polynomial(series.Chance[:], mean)
+		default:
+			sum[k] += 1 - exp(-mean)
+		}
 	}
 }
 

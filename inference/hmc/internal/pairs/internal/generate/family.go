@@ -132,3 +132,16 @@ func addMean(binary bool) {
 		})
 	})
 }
+
+func addPoissonProbability() {
+	kernel("addProbabilityPoisson", "sum, x []float32, alpha float32", func() {
+		sum := base("sum")
+		eachVector(func(index reg.Register, _, eta reg.VecVirtual) {
+			rate := exp(1, eta)
+			small := let(b.VMULPS, rate, polynomial(series.Chance[:], rate))
+			chance := let(b.VSUBPS, exp(-1, rate), let(b.VMOVUPS, splat(1)))
+			b.VBLENDVPS(let(b.VSUBPS, splat(series.SmallRate), rate), small, chance, chance)
+			b.VMOVUPS(let(b.VADDPS, at(sum, index), chance), at(sum, index))
+		})
+	})
+}

@@ -27,6 +27,7 @@ func main() {
 		measure(binary)
 		addMean(binary)
 	}
+	addPoissonProbability()
 	b.Generate()
 }
 

@@ -19,3 +19,9 @@ var Log1p = [...]float32{
 	0.999999966, -0.49999445, 0.333181217, -0.24835399, 0.190768807,
 	-0.136022476, 0.0775160868, -0.0290740647, 0.00512610214,
 }
+
+// SmallRate is the rate λ below which 1 − exp(−λ) would lose its digits.
+const SmallRate = 0.1
+
+// Chance, times λ, gives 1 − exp(−λ) below SmallRate.
+var Chance = [...]float32{1, -1.0 / 2, 1.0 / 6, -1.0 / 24}

@@ -1,0 +1,186 @@
+package hmc
+
+import (
+	"math"
+
+	"github.com/reprise/reprise/inference/hmc/internal/pairs"
+	"github.com/reprise/reprise/models/dlsn"
+	"github.com/reprise/reprise/numerics/vec"
+)
+
+// coordinates are α, the log of the stationary spread, and logit φ. EM is slow
+// mainly along the last, where the roughness of the paths changes but not their range.
+type coordinates [3]float64
+
+var (
+	// Where the likelihood rises without end, the estimates stop at these bounds.
+	lowest  = coordinates{-30, math.Log(0.01), logit(0.01)}
+	highest = coordinates{30, math.Log(50), logit(0.999)}
+	// longestStep keeps a Newton step within the range of its quadratic.
+	longestStep = coordinates{0.3, 0.1, 0.3}
+	// inertia is the share of each step that is repeated in the next.
+	inertia = coordinates{0.8, 0.8, 0.8}
+)
+
+func logit(p float64) float64 { return math.Log(p / (1 - p)) }
+
+func coordinatesOf(p dlsn.Params) coordinates {
+	return coordinates{p.Alpha, math.Log(p.Spread()), logit(p.Phi)}
+}
+
+func (c coordinates) params() dlsn.Params {
+	phi := 1 / (1 + math.Exp(-c[2]))
+	return dlsn.Params{Alpha: c[0], Sigma: math.Exp(c[1]) * math.Sqrt(1-phi*phi), Phi: phi}
+}
+
+// learner estimates θ by stochastic EM: one move of each whole path, then a
+// maximisation given the paths. Two things speed up what would take thousands of
+// iterations. The scale of the positions is fitted to the edges along with α, which
+// is the parameter expansion of Liu, Rubin and Wu; and the steps have inertia.
+type learner struct {
+	*ensemble
+	velocity coordinates
+}
+
+// iterate makes one iteration, with its step in θ multiplied by gain.
+func (l *learner) iterate(gain, tuning float64) {
+	l.warm(tuning)
+	var fit pairs.Fit
+	for _, c := range l.chains {
+		fit.Add(c.fit)
+	}
+	now := coordinatesOf(l.params)
+	shift, stretch := regress(fit)
+	if l.model.Link == dlsn.DotProduct {
+		stretch /= 2
+	}
+	logSpread, logitPhi := l.dynamics()
+	step := coordinates{shift, logSpread - now[1] + stretch, logitPhi - now[2]}
+	next := now
+	for k := range step {
+		l.velocity[k] = clamp(inertia[k]*l.velocity[k]+gain*step[k], -longestStep[k], longestStep[k])
+		next[k] = clamp(now[k]+l.velocity[k], lowest[k], highest[k])
+	}
+	// The paths take every change of spread that was not estimated from them.
+	scale := math.Exp(clamp(next[1]-now[1]-gain*(logSpread-now[1]), -longestStep[1], longestStep[1]))
+	for _, c := range l.chains {
+		vec.Scale(c.path, scale, c.path)
+	}
+	l.setParams(next.params())
+}
+
+func clamp(x, low, high float64) float64 { return min(max(x, low), high) }
+
+// regress returns the Newton step in α and in the coefficient of the affinity,
+// which is 1 in the model. A small ridge holds it where the edges say nothing.
+func regress(fit pairs.Fit) (shift, stretch float64) {
+	const ridge = 1
+	a, b, c := fit.Information[0]+ridge, fit.Information[1], fit.Information[2]*(1+1e-4)+ridge
+	determinant := a*c - b*b
+	shift, stretch = (c*fit.Score[0]-b*fit.Score[1])/determinant, (a*fit.Score[1]-b*fit.Score[0])/determinant
+	excess := max(1, math.Abs(shift)/longestStep[0], math.Abs(stretch)/longestStep[1])
+	return shift / excess, stretch / excess
+}
+
+// dynamics returns the stationary autoregression under which the paths are most likely.
+func (l *learner) dynamics() (logSpread, logitPhi float64) {
+	var all, ends, products float64
+	for _, c := range l.chains {
+		first, last := c.path[:l.width], l.latest(c)
+		all += vec.Dot(c.path, c.path)
+		ends += vec.Dot(first, first) + vec.Dot(last, last)
+		products += vec.Dot(c.path[l.width:], c.path[:len(c.path)-l.width])
+	}
+	times := float64(len(l.window))
+	squares := func(phi float64) float64 { return all - 2*phi*products + phi*phi*(all-ends) }
+	phi := l.params.Phi
+	if times > 1 {
+		// Bisect on the slope of the profile log likelihood, −times·log(squares) + log(1 − φ²).
+		low, high := lowest.params().Phi, highest.params().Phi
+		for range 50 {
+			phi = (low + high) / 2
+			if times*(products-phi*(all-ends))/squares(phi) > phi/(1-phi*phi) {
+				low = phi
+			} else {
+				high = phi
+			}
+		}
+	}
+	variance := squares(phi) / (times * float64(l.width*len(l.chains)))
+	return math.Log(variance/(1-phi*phi)) / 2, logit(phi)
+}
+
+// Learning is the course of the estimation of θ.
+type Learning struct {
+	// Trace holds the start and the value after each iteration, or after each
+	// snapshot if online. Its last value is the estimate.
+	Trace []dlsn.Params
+	// Drift is, for offline estimation, the mean of the last quarter of the
+	// iterations less the mean of the quarter before.
+	Drift dlsn.Params
+	// Settled reports that the drift is within 0.1 in α, 10% in σ and 0.02 in φ.
+	Settled bool
+	// Bounded reports that the estimate is at the edge of the range searched: the
+	// data do not determine it.
+	Bounded bool
+}
+
+func mean(trace []dlsn.Params) dlsn.Params {
+	var sum coordinates
+	for _, params := range trace {
+		for k, x := range coordinatesOf(params) {
+			sum[k] += x / float64(len(trace))
+		}
+	}
+	return sum.params()
+}
+
+func bounded(params dlsn.Params) bool {
+	const margin = 0.1
+	for k, x := range coordinatesOf(params) {
+		if x < lowest[k]+margin || x > highest[k]-margin {
+			return true
+		}
+	}
+	return false
+}
+
+// offline iterates on the whole paths, and ends at the mean of the second half of the iterates.
+func (l *learner) offline(iterations int, tick func(work int) error) (Learning, error) {
+	out := Learning{Trace: []dlsn.Params{l.params}}
+	for k := range iterations {
+		l.iterate(1, tuningGain(k))
+		out.Trace = append(out.Trace, l.params)
+		if err := tick(len(l.window) * len(l.chains)); err != nil {
+			return out, err
+		}
+	}
+	half := out.Trace[1+iterations/2:]
+	before, after, estimate := mean(half[:len(half)/2]), mean(half[len(half)/2:]), mean(half)
+	out.Drift = dlsn.Params{Alpha: after.Alpha - before.Alpha, Sigma: after.Sigma - before.Sigma, Phi: after.Phi - before.Phi}
+	out.Settled = math.Abs(out.Drift.Alpha) <= 0.1 && math.Abs(out.Drift.Sigma) <= 0.1*estimate.Sigma && math.Abs(out.Drift.Phi) <= 0.02
+	out.Trace, out.Bounded = append(out.Trace, estimate), bounded(estimate)
+	l.setParams(estimate)
+	return out, nil
+}
+
+var (
+	onlineMemory     = 25 // snapshots on which online estimation iterates
+	onlineIterations = 6  // for each new one
+)
+
+// online takes the snapshot of the given time, counted from 1. It treats the latest
+// snapshots as a stationary series of their own. Once that window slides, the gain
+// falls, so that the estimate averages over all the windows.
+func (l *learner) online(o observation, time int) {
+	l.forget(onlineMemory - 1)
+	l.advance(o, growLag, growMoves)
+	l.focus(onlineMemory)
+	if time < growLag {
+		return // Too little is known of the dynamics.
+	}
+	gain := min(1, math.Pow(float64(onlineMemory)/float64(time), 2))
+	for range onlineIterations {
+		l.iterate(gain, 0.5)
+	}
+}

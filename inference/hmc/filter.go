@@ -1,0 +1,162 @@
+package hmc
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/reprise/reprise/inference/internal/convergence"
+	"github.com/reprise/reprise/models/dlsn"
+	"github.com/reprise/reprise/numerics/parallel"
+	"github.com/reprise/reprise/numerics/rng"
+)
+
+const (
+	firstMoves    = 30 // discarded at the first snapshot, where the chains and the step size start cold
+	forecastDraws = 4  // of the next positions, for each draw of the present ones
+)
+
+// FilterOptions set the work that a [Filter] does for each snapshot.
+type FilterOptions struct {
+	Chains int // at least 2
+	Lag    int // the number of latest snapshots whose positions move
+	Moves  int // of each chain, at least 2; the first third are discarded
+}
+
+func (o FilterOptions) check() error {
+	if o.Chains < 2 || o.Lag < 1 || o.Moves < 2 {
+		return fmt.Errorf("the filter has %d chains, a lag of %d and %d moves; it needs at least 2, 1 and 2", o.Chains, o.Lag, o.Moves)
+	}
+	return nil
+}
+
+// Health describes a filter's moves at one time.
+type Health struct {
+	StepSize   float64 // of the leapfrog integrator
+	Acceptance float64 // the mean probability of accepting a move
+	// ESS is the number of independent draws that would estimate a pair's linear
+	// predictor as well, judged by how far the chains' means differ: the median
+	// over some pairs. It falls to the number of chains when they do not mix.
+	ESS float64
+}
+
+// Filter is the online fixed-lag sampler. Each chain extends its path by a draw
+// from the dynamics, and then moves its latest positions given the earlier ones.
+// Time and memory for a snapshot do not grow with the number before it.
+//
+// The frozen positions are not reweighted by later data, so the filter is exact
+// only as the lag grows, as in Polson, Stroud and Müller, "Practical filtering
+// with sequential parameter learning".
+type Filter struct {
+	chains    *ensemble
+	options   FilterOptions
+	forecasts *rng.Stream
+	time      uint64
+	draws     [][]float64 // of the latest positions, by move and then by chain
+	positions []float64   // the latest estimate's
+}
+
+// NewFilter returns a filter that has seen no snapshot. Its results do not depend
+// on the pool, which may be nil.
+func NewFilter(model dlsn.Model, nodes int, params dlsn.Params, o FilterOptions, random *rng.Stream, pool *parallel.Pool) (*Filter, error) {
+	if err := errors.Join(model.Check(), params.Check(), o.check(), dlsn.Network{Nodes: nodes}.Check(model.Edges)); err != nil {
+		return nil, err
+	}
+	return &Filter{chains: newEnsemble(model, nodes, params, o.Chains, random.Split(0), pool), options: o, forecasts: random.Split(1)}, nil
+}
+
+// SetParams changes θ from now on.
+func (f *Filter) SetParams(params dlsn.Params) error {
+	if err := params.Check(); err != nil {
+		return err
+	}
+	f.chains.setParams(params)
+	return nil
+}
+
+// Forecast returns what is expected of the next snapshot. Calling it changes no later result.
+func (f *Filter) Forecast() dlsn.Expectation {
+	e, random := f.chains, f.forecasts.Split(f.time)
+	next := make([][]float64, forecastDraws*max(len(f.draws), f.options.Chains*f.options.Moves/2))
+	for k := range next {
+		var present []float64
+		if len(f.draws) > 0 {
+			present = f.draws[k%len(f.draws)]
+		}
+		next[k] = make([]float64, e.width)
+		e.propagate(next[k], present, random)
+	}
+	return e.expect(next, e.workspaces[0].Evaluator)
+}
+
+// Step takes the next snapshot, and returns the posterior at its time.
+func (f *Filter) Step(snapshot dlsn.Snapshot) (Estimate, Health, error) {
+	if err := snapshot.Check(f.chains.nodes, f.chains.model.Edges); err != nil {
+		return Estimate{}, Health{}, err
+	}
+	return f.step(observe(snapshot, f.chains.nodes, f.chains.model.Edges))
+}
+
+func (f *Filter) step(o observation) (Estimate, Health, error) {
+	e, discarded := f.chains, (f.options.Moves+2)/3
+	e.forget(f.options.Lag)
+	e.advance(o, f.options.Lag, discarded)
+	f.time++
+
+	kept := f.options.Moves - discarded
+	health := Health{StepSize: e.step}
+	f.draws = f.draws[:0]
+	var points [][]float64
+	for range kept {
+		health.Acceptance += e.move() / float64(kept)
+		for _, c := range e.chains {
+			f.draws, points = append(f.draws, slices.Clone(e.latest(c))), append(points, e.byNode(e.latest(c)))
+		}
+	}
+	health.ESS = f.effectiveSize(points)
+	estimate := Estimate{Expectation: e.expect(f.draws, e.workspaces[0].Evaluator)}
+	err := e.locate(&estimate, points, f.positions)
+	f.positions = slices.Clone(estimate.Positions)
+	return estimate, health, err
+}
+
+// advance adds a snapshot, and warms the chains on the latest lag times.
+func (e *ensemble) advance(o observation, lag, moves int) {
+	const gain = 0.7
+	if len(e.observations) == 0 {
+		moves += firstMoves
+	}
+	e.extend(o)
+	e.focus(lag)
+	for range moves {
+		e.warm(gain)
+	}
+}
+
+func (f *Filter) effectiveSize(points [][]float64) float64 {
+	e, chains := f.chains, f.options.Chains
+	sizes, predictors, means := make([]float64, min(e.nodes, 25)), make([]float64, len(points)), make([]float64, chains)
+	for q := range sizes {
+		i, j := monitoredPair(q, len(sizes), e.nodes)
+		clear(means)
+		for k, positions := range points {
+			predictors[k] = e.model.Predictor(0, positions, i, j)
+			means[k%chains] += predictors[k] * float64(chains) / float64(len(points))
+		}
+		sizes[q] = float64(len(points))
+		if between := stat.Variance(means, nil); between > 0 {
+			sizes[q] = min(sizes[q], float64(chains)*stat.Variance(predictors, nil)/between)
+		}
+	}
+	slices.Sort(sizes)
+	return sizes[len(sizes)/2]
+}
+
+// monitoredPair returns the qth of count pairs that are spread over the network.
+func monitoredPair(q, count, nodes int) (i, j int) {
+	index := convergence.Pick(q, count, count*nodes*(nodes-1)) % (nodes * (nodes - 1))
+	i = index % nodes
+	return i, (i + 1 + index/nodes) % nodes
+}
