@@ -9,7 +9,7 @@ import (
 )
 
 type fitParams struct {
-	Method   string `param:"method" default:"girf" oneof:"girf,bootstrap" help:"the guided intermediate resampling filter, or the bootstrap filter"`
+	Method   string `param:"method" default:"girf" oneof:"girf,bootstrap,hmc" help:"the guided intermediate resampling filter, the bootstrap filter, or Hamiltonian Monte Carlo"`
 	Estimate string `param:"estimate" default:"online" oneof:"none,online,offline" help:"none: use alpha, sigma and phi as given; online: update them after each snapshot; offline: after each pass over the data"`
 	Start    string `param:"start" default:"data" oneof:"data,given" help:"where estimation starts: at values chosen from the data, or at alpha, sigma and phi"`
 	Times    int    `param:"times" default:"0" min:"0" help:"use only this many snapshots from the start; 0 for all"`
@@ -17,6 +17,7 @@ type fitParams struct {
 	tables.Variant
 	tables.Theta
 	girfParams
+	hmcParams
 }
 
 type fitInputs struct {
@@ -33,6 +34,7 @@ type fitOutputs struct {
 	Params []tables.Param `table:"params" help:"the final parameters"`
 	Trace  []traceRow     `table:"trace" help:"the parameters after each update"`
 	Steps  []stepRow      `table:"steps" help:"a particle filter's diagnostics at each time, in its last pass"`
+	hmcOutputs
 }
 
 // problem is what every method is given.
@@ -66,6 +68,9 @@ func fit(ctx *op.Context, p fitParams, in fitInputs) (fitOutputs, error) {
 		return fitOutputs{}, err
 	}
 	solve := solveByFilter
+	if p.Method == "hmc" {
+		solve = solveByHMC
+	}
 	solved, err := solve(ctx, p, task)
 	if err != nil {
 		return fitOutputs{}, err
@@ -112,5 +117,9 @@ func fitMemory(p fitParams, in fitInputs) int64 {
 		return 0 // The op refuses such a network, with a better message.
 	}
 	const bytesPerRow = 300
-	return bytesPerRow*int64(dlsn.PairCount(nodes))*int64(times) + p.filterMemory(nodes)
+	rows := bytesPerRow * int64(dlsn.PairCount(nodes)) * int64(times)
+	if p.Method == "hmc" {
+		return rows + p.hmcMemory(nodes, times)
+	}
+	return rows + p.filterMemory(nodes)
 }
