@@ -13,7 +13,7 @@ type densePair struct {
 	chain     *chain
 	watch     *stopwatch
 	t         int
-	coupling  [2]*sparse.Matrix // to each side from the other: AᵀQ and QA
+	coupling  [2]coupling // to each side from the other: AᵀQ and QA
 	a, b      dense.Matrix
 	shift     []float64
 	precision []float64 // packed, of the last side
@@ -22,7 +22,7 @@ type densePair struct {
 func newDensePair(c *chain, watch *stopwatch) *densePair {
 	n := c.nodes
 	return &densePair{
-		chain: c, watch: watch, coupling: [2]*sparse.Matrix{c.cross.Transpose(), c.cross},
+		chain: c, watch: watch, coupling: [2]coupling{newCoupling(c.cross.Transpose()), newCoupling(c.cross)},
 		a: dense.New(n, n), b: dense.New(n, n), shift: make([]float64, n), precision: make([]float64, c.graph.upper.NNZ()),
 	}
 }
@@ -54,9 +54,9 @@ func (p *densePair) addBlock(m dense.Matrix, side direction) {
 
 func (p *densePair) marginals(side direction, mean, variance []float64) error {
 	defer p.watch.charge(&p.watch.LinearAlgebra)
-	c, coupling := p.chain, p.coupling[side]
+	c, link := p.chain, p.coupling[side]
 
-	// Integrate out the other side, whose block is M: b = −coupling·M⁻¹·couplingᵀ.
+	// Integrate out the other side, whose block is M: b = −link·M⁻¹·linkᵀ.
 	clear(p.a.Data)
 	p.addBlock(p.a, 1-side)
 	if dense.Cholesky(p.a) != nil {
@@ -64,11 +64,11 @@ func (p *densePair) marginals(side direction, mean, variance []float64) error {
 	}
 	c.shift(p.shift, p.t, 1-side)
 	dense.SolveVec(p.a, p.shift)
-	coupling.MulVec(mean, p.shift)
+	link.MulVec(mean, p.shift)
 	dense.Inverse(p.a)
-	multiplyRows(p.b, 1, coupling, p.a)
+	link.multiply(p.b, 1, p.a)
 	dense.Transpose(p.a, p.b)
-	multiplyRows(p.b, -1, coupling, p.a)
+	link.multiply(p.b, -1, p.a)
 
 	p.addBlock(p.b, side)
 	for i, at := range c.graph.diagonal {
@@ -84,8 +84,27 @@ func (p *densePair) marginals(side direction, mean, variance []float64) error {
 	return nil
 }
 
-// multiplyRows sets dst to scale·s·m.
-func multiplyRows(dst dense.Matrix, scale float64, s *sparse.Matrix, m dense.Matrix) {
+// coupling is an off-diagonal block of the two-slice matrix.
+type coupling struct {
+	*sparse.Matrix
+	filled dense.Matrix // a copy, if a dense product is faster
+}
+
+func newCoupling(m *sparse.Matrix) coupling {
+	s := coupling{Matrix: m}
+	if n, _ := m.Dims(); 8*m.NNZ() > n*n {
+		s.filled = dense.New(n, n)
+		m.Do(func(i, j int, v float64) { s.filled.Row(i)[j] = v })
+	}
+	return s
+}
+
+// multiply sets dst to scale·s·m.
+func (s coupling) multiply(dst dense.Matrix, scale float64, m dense.Matrix) {
+	if s.filled.Rows > 0 {
+		dense.Mul(dst, scale, s.filled, m, 0)
+		return
+	}
 	for i := range dst.Rows {
 		row := dst.Row(i)
 		clear(row)
