@@ -4,6 +4,10 @@ import (
 	"slices"
 
 	"github.com/reprise/reprise/experiments/internal/dlsn"
+	"github.com/reprise/reprise/experiments/internal/dlsn/gp"
+	"github.com/reprise/reprise/experiments/internal/dlsn/school"
+	"github.com/reprise/reprise/experiments/internal/dlsn/score"
+	"github.com/reprise/reprise/experiments/internal/dlsn/simulate"
 	"github.com/reprise/reprise/pipeline/op"
 )
 
@@ -11,6 +15,9 @@ import (
 func Ops() []*op.Op {
 	return slices.Concat[[]*op.Op](
 		// One line for each package of ops.
+		[]*op.Op{simulate.Op(), gp.Op()},
+		school.Ops(),
 		dlsn.Ops(),
+		score.Ops(),
 	)
 }

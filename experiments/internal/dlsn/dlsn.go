@@ -1,19 +1,10 @@
-// Package dlsn holds the ops of the dynamic latent space network model.
+// Package dlsn holds the op that fits a dynamic latent space network model.
+//
+// The model's other ops are in the packages below this one. It imports none of
+// them, so that a change to one does not run the fits again, nor the reverse.
 package dlsn
 
-import (
-	"github.com/reprise/reprise/experiments/internal/dlsn/gp"
-	"github.com/reprise/reprise/experiments/internal/dlsn/simulate"
-	"github.com/reprise/reprise/pipeline/op"
-)
+import "github.com/reprise/reprise/pipeline/op"
 
-// Ops returns the ops that simulate, read, fit and score networks. Those that
-// need no inference are declared in packages of their own, so that a change to a
-// method does not run them again.
-func Ops() []*op.Op {
-	return []*op.Op{
-		simulate.Op(),
-		fitOp(),
-		gp.Op(),
-	}
-}
+// Ops returns dlsn.fit.
+func Ops() []*op.Op { return []*op.Op{fitOp()} }
