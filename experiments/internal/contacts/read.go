@@ -1,0 +1,175 @@
+// Package contacts reads a user's timed edge list into snapshots of a network, and
+// drafts the experiment that fits the latent space model to it.
+package contacts
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/reprise/reprise/experiments/internal/draft"
+	"github.com/reprise/reprise/pipeline/op"
+	"github.com/reprise/reprise/results/tabular"
+)
+
+// Limits on a network. The model gives every pair a probability in every snapshot.
+const (
+	maxNodes     = 500
+	maxSnapshots = 2000
+	maxCells     = 10_000_000 // pairs times snapshots
+	minNodes     = 3
+	minSnapshots = 3
+)
+
+type params struct {
+	draft.Source
+	Time    string `param:"time" help:"the column of times, by name or number"`
+	Clock   string `param:"clock" help:"a column of times of day, to add to the dates"`
+	From    string `param:"from" help:"the column of one node"`
+	To      string `param:"to" help:"the column of the other node"`
+	Count   string `param:"count" help:"the column of counts, where 0 is no contact; or none"`
+	Bin     string `param:"bin" default:"auto" help:"length of a snapshot: a number in the file's unit, or as 30s, 15m, 2h, 1d, 1w, 3mo, 1y"`
+	Pause   int    `param:"pause" default:"2" min:"0" help:"this many empty bins in a row, or more, are time without observation; 0 keeps every bin"`
+	Busiest int    `param:"busiest" min:"0" max:"500" help:"keep only this many nodes, those in the most rows; 0 keeps all"`
+}
+
+func (p *params) Check() error {
+	if p.Busiest > 0 && p.Busiest < minNodes {
+		return op.ParamErrorf("busiest", "must be 0, or at least %d", minNodes)
+	}
+	if _, ok := parseBin(p.Bin); !ok && p.Bin != "auto" {
+		return op.ParamErrorf("bin", "must be a positive number, or a length such as 30s, 15m, 2h, 1d, 1w, 3mo or 1y, not %q", p.Bin)
+	}
+	return nil
+}
+
+// Edge is a row of the table of contacts.
+type Edge struct {
+	T     int     `col:"t" help:"snapshot, from 1"`
+	I     string  `col:"i" help:"the node that comes first in the table of nodes"`
+	J     string  `col:"j" help:"the other node"`
+	Count float64 `col:"count" help:"sum of the counts of the rows that were merged"`
+}
+
+// Node is a row of the table of nodes.
+type Node struct {
+	Name  string `col:"node" help:"its name in the file"`
+	Edges int    `col:"edges" help:"its edges, summed over the snapshots"`
+}
+
+// Snapshot is a row of the table of snapshots.
+type Snapshot struct {
+	T          int    `col:"t" help:"snapshot, from 1"`
+	Start      string `col:"start" help:"when it starts, as a date or in the file's unit"`
+	Edges      int    `col:"edges" help:"pairs in contact"`
+	AfterPause bool   `col:"after_pause" help:"whether time without observation was cut out before it"`
+}
+
+type tally struct {
+	What  string `col:"what" help:"what was counted"`
+	Count int    `col:"count" help:"how many"`
+}
+
+type outputs struct {
+	Network   []Edge     `table:"network" help:"the pairs in contact in each snapshot"`
+	Nodes     []Node     `table:"nodes" help:"every node, isolated ones included"`
+	Snapshots []Snapshot `table:"snapshots" help:"every snapshot, empty ones included"`
+	Summary   []tally    `table:"summary" help:"what was read, dropped and merged"`
+}
+
+var readOp = op.New(op.Spec[params, op.None, outputs]{
+	Name: "network.read",
+	Help: "Read a timed edge list into snapshots of an undirected network.\n\n" +
+		"Columns and a bin that are not given are chosen from the data. " +
+		"The limits are 500 nodes, 2,000 snapshots, and ten million pairs summed over the snapshots.",
+	Run:           run,
+	Deterministic: true,
+})
+
+// Ops returns the reader.
+func Ops() []*op.Op { return []*op.Op{readOp} }
+
+func run(ctx *op.Context, p params, _ op.None) (outputs, error) {
+	n, err := read(ctx, &p)
+	if err != nil {
+		return outputs{}, err
+	}
+	for _, note := range append(n.file.Notes, n.notes()...) {
+		ctx.Notef("%s", note)
+	}
+	return n.outputs, nil
+}
+
+// network is a file, read.
+type network struct {
+	outputs
+	file   *tabular.File
+	counts counts
+}
+
+// read reads the file, and sets in p what it chose.
+func read(ctx context.Context, p *params) (*network, error) {
+	f, err := p.Read()
+	if err != nil {
+		return nil, err
+	}
+	columns, err := chooseColumns(f, p)
+	if err != nil {
+		return nil, err
+	}
+	n := &network{file: f}
+	list, err := columns.list(f, p.Busiest, &n.counts)
+	if err != nil {
+		return nil, err
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	length, given := parseBin(p.Bin)
+	if !given {
+		length = list.chooseBin(p.Pause)
+		p.Bin = length.text
+	}
+	if err := list.checkBin(length, p.Pause); err != nil {
+		return nil, f.Errorf("%w", err)
+	}
+	n.outputs = list.tabulate(length, p.Pause, &n.counts)
+	n.Summary = []tally{{"Rows read", f.Len()}, {"Nodes", len(n.Nodes)}, {"Snapshots", len(n.Snapshots)}, {"Edges in all snapshots", len(n.Network)}}
+	n.Summary = append(n.Summary, n.counts.tallies()...)
+	return n, nil
+}
+
+// counts are the oddities of a file.
+type counts struct {
+	incomplete, loops, zeros, quietRows, quietNodes int
+	unsorted, repeats, reversed                     int
+	isolated, empty, pauses, pausedBins, firstParts int
+}
+
+func (c *counts) tallies() []tally {
+	return []tally{
+		{"Rows dropped for a missing time, node or count", c.incomplete},
+		{"Self-loops dropped", c.loops},
+		{"Rows with a count of 0, taken as no contact", c.zeros},
+		{"Nodes dropped as not among the busiest", c.quietNodes},
+		{"Rows dropped with those nodes", c.quietRows},
+		{"Rows out of time order, sorted", c.unsorted},
+		{"Rows merged with another of the same pair and snapshot", c.repeats},
+		{"Edges given in both directions, merged", c.reversed},
+		{"Isolated nodes, kept", c.isolated},
+		{"Empty snapshots, kept", c.empty},
+		{"Pauses without observation, cut out", c.pauses},
+		{"Empty bins in those pauses", c.pausedBins},
+		{"Disconnected parts of the first snapshot, kept", c.firstParts},
+	}
+}
+
+// notes returns a sentence for each oddity that the file has.
+func (n *network) notes() []string {
+	var notes []string
+	for _, t := range n.counts.tallies() {
+		if t.Count > 0 {
+			notes = append(notes, fmt.Sprintf("%s: %s.", t.What, draft.Digits(t.Count)))
+		}
+	}
+	return notes
+}

@@ -1,0 +1,80 @@
+package contacts
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/graph/simple"
+	"gonum.org/v1/gonum/graph/topo"
+)
+
+// merged is the rows of one pair in one snapshot.
+type merged struct {
+	count             float64
+	forward, backward bool // whether a row ran from the first node to the second, and the reverse
+}
+
+// tabulate merges the contacts of each bin.
+func (l *edgeList) tabulate(b bin, pause int, counts *counts) (out outputs) {
+	g, nodes := l.grid(b), len(l.names)
+	out.Nodes = make([]Node, nodes)
+	first := simple.NewUndirectedGraph()
+	for node, name := range l.names {
+		out.Nodes[node].Name = name
+		first.AddNode(simple.Node(node))
+	}
+	rows := make([]merged, nodes*nodes)
+	for s := range l.slots(g, pause) {
+		t := len(out.Snapshots) + 1
+		pairs := merge(s.contacts, rows, nodes, counts)
+		for _, pair := range pairs {
+			i, j := pair/nodes, pair%nodes
+			// Rounding hides the order in which fractions were added.
+			out.Network = append(out.Network, Edge{T: t, I: l.names[i], J: l.names[j], Count: rounded(rows[pair].count, 12)})
+			out.Nodes[i].Edges++
+			out.Nodes[j].Edges++
+			if rows[pair].forward && rows[pair].backward {
+				counts.reversed++
+			}
+			if rows[pair] = (merged{}); t == 1 {
+				first.SetEdge(simple.Edge{F: simple.Node(i), T: simple.Node(j)})
+			}
+		}
+		out.Snapshots = append(out.Snapshots, Snapshot{T: t, Start: g.start(s.index), Edges: len(pairs), AfterPause: s.skipped > 0})
+		if len(pairs) == 0 {
+			counts.empty++
+		}
+		if s.skipped > 0 {
+			counts.pauses++
+			counts.pausedBins += int(math.Min(s.skipped, math.MaxInt32))
+		}
+	}
+	for _, node := range out.Nodes {
+		if node.Edges == 0 {
+			counts.isolated++
+		}
+	}
+	if parts := len(topo.ConnectedComponents(first)); parts > 1 {
+		counts.firstParts = parts
+	}
+	return out
+}
+
+// merge adds contacts into rows, by pair, and returns in order the pairs that have any.
+func merge(contacts []contact, rows []merged, nodes int, counts *counts) (pairs []int) {
+	for _, c := range contacts {
+		if c.count == 0 {
+			continue
+		}
+		m := &rows[c.pair(nodes)]
+		if m.count == 0 {
+			pairs = append(pairs, c.pair(nodes))
+		} else {
+			counts.repeats++
+		}
+		m.count += c.count
+		m.forward, m.backward = m.forward || c.from < c.to, m.backward || c.from > c.to
+	}
+	slices.Sort(pairs)
+	return pairs
+}

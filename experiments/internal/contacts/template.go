@@ -1,0 +1,48 @@
+package contacts
+
+import (
+	"context"
+	_ "embed"
+	"fmt"
+
+	"github.com/reprise/reprise/experiments/internal/draft"
+)
+
+//go:embed study.toml.tmpl
+var study string
+
+// Template returns the template "network".
+func Template() *draft.Template {
+	return draft.New(draft.Spec[params]{
+		Name:   "network",
+		Help:   "Fit a dynamic latent space model to a timed edge list",
+		Reader: readOp,
+		Draft:  draftStudy,
+	})
+}
+
+// choices fill in the study.
+type choices struct {
+	Holdout int
+	Shown   []int // the snapshots whose positions are drawn
+	Labels  bool  // whether the nodes are few enough to be named in the figures
+}
+
+func draftStudy(ctx context.Context, p *params) (draft.Study, error) {
+	n, err := read(ctx, p)
+	if err != nil {
+		return draft.Study{}, err
+	}
+	times, nodes := len(n.Snapshots), len(n.Nodes)
+	c := choices{Holdout: min(max(times/5, 1), 10), Shown: []int{1, (times + 1) / 2, times}, Labels: nodes <= 30}
+	roles := fmt.Sprintf("Times are in column %q, and nodes in %q and %q", p.Time, p.From, p.To)
+	if p.Count != "" && p.Count != "none" {
+		roles += fmt.Sprintf(", with counts in %q", p.Count)
+	}
+	found := append(draft.Describe(n.file), roles+".",
+		fmt.Sprintf("%s. A bin of %s gives %s, in which a node has %.2g edges on average.",
+			draft.Count(nodes, "node"), p.Bin, draft.Count(times, "snapshot"), 2*float64(len(n.Network))/float64(times*nodes)))
+	found = append(found, n.notes()...)
+	found = append(found, fmt.Sprintf("Held out for the score: the last %s.", draft.Count(c.Holdout, "snapshot")))
+	return draft.Study{Title: "Latent space network", Found: found, Rest: draft.Render(study, c)}, nil
+}
