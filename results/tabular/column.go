@@ -110,7 +110,8 @@ func (c *Column) badCell(row int, want string) error {
 
 // Labels reads the column as names. It returns the distinct ones, numbers first
 // and in order, and for each row the index of its name, or -1 if it is missing.
-// Two spellings of one accented letter are the same name, as are 12 and 12.0.
+// Two spellings of one accented letter are the same name, as are 12 and 12.0, and
+// names that differ only in their kind of space, dash or quotation mark.
 func (c *Column) Labels() (codes []int32, names []string) {
 	all, names := Labels(c)
 	return all[0], names
@@ -127,12 +128,15 @@ func Labels(columns ...*Column) (codes [][]int32, names []string) {
 			code, seen := index[s]
 			if !seen {
 				name := canonicalLabel(s)
+				plain := plainLabel(name)
 				if cell.MissingLabel(s) {
 					code = -1
-				} else if code, seen = index[name]; !seen {
+				} else if code, seen = index[plain]; !seen {
 					code, names = int32(len(names)), append(names, strings.Clone(name))
+				} else if name < names[code] { // so that the order of the rows does not choose
+					names[code] = strings.Clone(name)
 				}
-				index[s], index[name] = code, code
+				index[s], index[name], index[plain] = code, code, code
 			}
 			column[row] = code
 		}
@@ -165,6 +169,16 @@ func canonicalLabel(s string) string {
 		return strconv.Itoa(int(x))
 	}
 	return norm.NFC.String(s)
+}
+
+var typewriter = strings.NewReplacer("‘", "'", "’", "'", "“", `"`, "”", `"`, "–", "-", "—", "-", "‑", "-")
+
+// plainLabel undoes what a word processor does to a name.
+func plainLabel(s string) string {
+	if !strings.ContainsFunc(s, func(r rune) bool { return r <= ' ' || r >= utf8.RuneSelf }) {
+		return s
+	}
+	return typewriter.Replace(strings.Join(strings.Fields(s), " "))
 }
 
 func isInteger(s string) bool {

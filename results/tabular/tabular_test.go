@@ -278,6 +278,22 @@ func TestLabelsAreSharedAndSorted(t *testing.T) {
 	}
 }
 
+func TestTypographyDoesNotSplitAName(t *testing.T) {
+	f := must(tabular.Parse("a", []byte("t,who\n1,O’Neil\n2,O'Neil\n3,Ann\u00a0Lee\n4,Ann Lee\n5,d’Or\n"), tabular.Options{}))
+	if got := fmt.Sprint(f.Columns[1].Labels()); got != "[1 1 0 0 2] [Ann Lee O'Neil d’Or]" {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestAGuessIsNotedWithItsSetting(t *testing.T) {
+	for saved, setting := range map[string]string{"t;x\n1.234;1\n2.500;2\n": "set decimal", "t,x\n45362.38,1\n45363.5,2\n": "set dates"} {
+		f := must(tabular.Parse("a", []byte(saved), tabular.Options{}))
+		if must(f.Columns[0].Times(nil)); len(f.Notes) != 1 || !strings.Contains(f.Notes[0], setting) {
+			t.Errorf("%q: the notes are %q", saved, f.Notes)
+		}
+	}
+}
+
 func TestDecompressedSizeIsLimited(t *testing.T) {
 	// Members of a gzip file follow one another, so this small one expands beyond the limit.
 	const chunk = 1 << 24

@@ -205,6 +205,9 @@ func (c *Column) numericTimes() (Times, error) {
 		c.file.notef(`The numbers in column %q were read as dates of the form YYYYMMDD; if they are not, set dates to "number".`, c.Name)
 		seconds = compactDate
 	default:
+		if all(func(x float64) bool { return x >= serialOf1990 && x < serialOf2040 }) && !all(func(x float64) bool { return x == math.Floor(x) }) {
+			c.file.notef(`The times in column %q were read as plain numbers; if they are spreadsheet dates, set dates to "excel".`, c.Name)
+		}
 		return t, nil
 	}
 	for row, x := range values {

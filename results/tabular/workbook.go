@@ -14,10 +14,12 @@ import (
 	"github.com/reprise/reprise/results/tabular/internal/cell"
 )
 
-// Days from the origins of spreadsheet dates to 1970.
+// Days from the origins of spreadsheet dates to the start of a year.
 const (
 	serialOf1970       = 25569
 	serialOf1970In1904 = 24107
+	serialOf1990       = 32874
+	serialOf2040       = 51136
 )
 
 func (f *File) fromWorkbook(data []byte) (err error) {

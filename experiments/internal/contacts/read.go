@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/reprise/reprise/experiments/internal/dlsn/tables"
 	"github.com/reprise/reprise/experiments/internal/draft"
 	"github.com/reprise/reprise/pipeline/op"
 	"github.com/reprise/reprise/results/tabular"
@@ -42,22 +43,12 @@ func (p *params) Check() error {
 	return nil
 }
 
-// Edge is a row of the table of contacts.
-type Edge struct {
-	T     int     `col:"t" help:"snapshot, from 1"`
-	I     string  `col:"i" help:"the node that comes first in the table of nodes"`
-	J     string  `col:"j" help:"the other node"`
-	Count float64 `col:"count" help:"sum of the counts of the rows that were merged"`
-}
-
-// Node is a row of the table of nodes.
-type Node struct {
+type nodeRow struct {
 	Name  string `col:"node" help:"its name in the file"`
 	Edges int    `col:"edges" help:"its edges, summed over the snapshots"`
 }
 
-// Snapshot is a row of the table of snapshots.
-type Snapshot struct {
+type snapshotRow struct {
 	T          int    `col:"t" help:"snapshot, from 1"`
 	Start      string `col:"start" help:"when it starts, as a date or in the file's unit"`
 	Edges      int    `col:"edges" help:"pairs in contact"`
@@ -70,10 +61,10 @@ type tally struct {
 }
 
 type outputs struct {
-	Network   []Edge     `table:"network" help:"the pairs in contact in each snapshot"`
-	Nodes     []Node     `table:"nodes" help:"every node, isolated ones included"`
-	Snapshots []Snapshot `table:"snapshots" help:"every snapshot, empty ones included"`
-	Summary   []tally    `table:"summary" help:"what was read, dropped and merged"`
+	Network   []tables.Tie  `table:"network" help:"the pairs in contact in each snapshot, with their summed counts rounded up; a row of 0 declares an isolated node or an empty snapshot"`
+	Nodes     []nodeRow     `table:"nodes" help:"every node, isolated ones included"`
+	Snapshots []snapshotRow `table:"snapshots" help:"every snapshot, empty ones included"`
+	Summary   []tally       `table:"summary" help:"what was read, dropped and merged"`
 }
 
 var readOp = op.New(op.Spec[params, op.None, outputs]{
@@ -133,13 +124,14 @@ func read(ctx context.Context, p *params) (*network, error) {
 		return nil, f.Errorf("%w", err)
 	}
 	n.outputs = list.tabulate(length, p.Pause, &n.counts)
-	n.Summary = []tally{{"Rows read", f.Len()}, {"Nodes", len(n.Nodes)}, {"Snapshots", len(n.Snapshots)}, {"Edges in all snapshots", len(n.Network)}}
+	n.Summary = []tally{{"Rows read", f.Len()}, {"Nodes", len(n.Nodes)}, {"Snapshots", len(n.Snapshots)}, {"Edges in all snapshots", n.counts.edges}}
 	n.Summary = append(n.Summary, n.counts.tallies()...)
 	return n, nil
 }
 
-// counts are the oddities of a file.
+// counts are the edges of a file, and its oddities.
 type counts struct {
+	edges                                           int
 	incomplete, loops, zeros, quietRows, quietNodes int
 	unsorted, repeats, reversed                     int
 	isolated, empty, pauses, pausedBins, firstParts int

@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/graph/simple"
 	"gonum.org/v1/gonum/graph/topo"
+
+	"github.com/reprise/reprise/experiments/internal/dlsn/tables"
 )
 
 // merged is the rows of one pair in one snapshot.
@@ -17,7 +19,7 @@ type merged struct {
 // tabulate merges the contacts of each bin.
 func (l *edgeList) tabulate(b bin, pause int, counts *counts) (out outputs) {
 	g, nodes := l.grid(b), len(l.names)
-	out.Nodes = make([]Node, nodes)
+	out.Nodes = make([]nodeRow, nodes)
 	first := simple.NewUndirectedGraph()
 	for node, name := range l.names {
 		out.Nodes[node].Name = name
@@ -29,8 +31,8 @@ func (l *edgeList) tabulate(b bin, pause int, counts *counts) (out outputs) {
 		pairs := merge(s.contacts, rows, nodes, counts)
 		for _, pair := range pairs {
 			i, j := pair/nodes, pair%nodes
-			// Rounding hides the order in which fractions were added.
-			out.Network = append(out.Network, Edge{T: t, I: l.names[i], J: l.names[j], Count: rounded(rows[pair].count, 12)})
+			out.Network = append(out.Network, l.tie(t, i, j, rows[pair].count))
+			counts.edges++
 			out.Nodes[i].Edges++
 			out.Nodes[j].Edges++
 			if rows[pair].forward && rows[pair].backward {
@@ -40,8 +42,9 @@ func (l *edgeList) tabulate(b bin, pause int, counts *counts) (out outputs) {
 				first.SetEdge(simple.Edge{F: simple.Node(i), T: simple.Node(j)})
 			}
 		}
-		out.Snapshots = append(out.Snapshots, Snapshot{T: t, Start: g.start(s.index), Edges: len(pairs), AfterPause: s.skipped > 0})
+		out.Snapshots = append(out.Snapshots, snapshotRow{T: t, Start: g.start(s.index), Edges: len(pairs), AfterPause: s.skipped > 0})
 		if len(pairs) == 0 {
+			out.Network = append(out.Network, l.tie(t, 0, 1, 0))
 			counts.empty++
 		}
 		if s.skipped > 0 {
@@ -49,8 +52,9 @@ func (l *edgeList) tabulate(b bin, pause int, counts *counts) (out outputs) {
 			counts.pausedBins += int(math.Min(s.skipped, math.MaxInt32))
 		}
 	}
-	for _, node := range out.Nodes {
+	for i, node := range out.Nodes {
 		if node.Edges == 0 {
+			out.Network = append(out.Network, l.tie(len(out.Snapshots), min(i, (i+1)%nodes), max(i, (i+1)%nodes), 0))
 			counts.isolated++
 		}
 	}
@@ -58,6 +62,13 @@ func (l *edgeList) tabulate(b bin, pause int, counts *counts) (out outputs) {
 		counts.firstParts = parts
 	}
 	return out
+}
+
+func (l *edgeList) tie(t, i, j int, count float64) tables.Tie {
+	if count != math.Floor(count) {
+		count = math.Ceil(rounded(count, 12)) // rounding hides the order in which fractions were added
+	}
+	return tables.Tie{Key: tables.Key{T: t, I: l.names[i], J: l.names[j]}, Y: new(int(min(count, math.MaxInt32)))}
 }
 
 // merge adds contacts into rows, by pair, and returns in order the pairs that have any.

@@ -41,7 +41,7 @@ func draftStudy(ctx context.Context, p *params) (draft.Study, error) {
 	}
 	found := append(draft.Describe(n.file), roles+".",
 		fmt.Sprintf("%s. A bin of %s gives %s, in which a node has %.2g edges on average.",
-			draft.Count(nodes, "node"), p.Bin, draft.Count(times, "snapshot"), 2*float64(len(n.Network))/float64(times*nodes)))
+			draft.Count(nodes, "node"), p.Bin, draft.Count(times, "snapshot"), 2*float64(n.counts.edges)/float64(times*nodes)))
 	found = append(found, n.notes()...)
 	found = append(found, fmt.Sprintf("Held out for the score: the last %s.", draft.Count(c.Holdout, "snapshot")))
 	return draft.Study{Title: "Latent space network", Found: found, Rest: draft.Render(study, c)}, nil
