@@ -63,7 +63,8 @@ func (f *File) assemble(next recordSource, expected int) error {
 			return err
 		}
 	}
-	for r := (record{}); ; {
+	var r record
+	for {
 		more, err := next(&r)
 		if err == nil && more {
 			err = a.add(&r)

@@ -120,7 +120,7 @@ func (c *Column) Labels() (codes []int32, names []string) {
 // Labels is like [Column.Labels] for columns that share their names, such as the
 // two ends of an edge.
 func Labels(columns ...*Column) (codes [][]int32, names []string) {
-	index := map[string]int32{} // by every spelling
+	index, plainIndex := map[string]int32{}, map[string]int32{} // by every spelling, and by plainLabel
 	for _, c := range columns {
 		column := make([]int32, len(c.cells))
 		for row := range column {
@@ -131,12 +131,13 @@ func Labels(columns ...*Column) (codes [][]int32, names []string) {
 				plain := plainLabel(name)
 				if cell.MissingLabel(s) {
 					code = -1
-				} else if code, seen = index[plain]; !seen {
+				} else if code, seen = plainIndex[plain]; !seen {
 					code, names = int32(len(names)), append(names, strings.Clone(name))
+					plainIndex[plain] = code
 				} else if name < names[code] { // so that the order of the rows does not choose
 					names[code] = strings.Clone(name)
 				}
-				index[s], index[name], index[plain] = code, code, code
+				index[s] = code
 			}
 			column[row] = code
 		}
@@ -145,7 +146,7 @@ func Labels(columns ...*Column) (codes [][]int32, names []string) {
 	rank := make([]int32, len(names))
 	sortLabels(names)
 	for i, name := range names {
-		rank[index[name]] = int32(i)
+		rank[plainIndex[plainLabel(name)]] = int32(i)
 	}
 	for _, column := range codes {
 		for row, code := range column {
