@@ -173,6 +173,29 @@ func TestQuantilesOfAnExactSampleLieOnTheDiagonal(t *testing.T) {
 	}
 }
 
+func TestACrowdOfPointsIsOneImage(t *testing.T) {
+	files := render(t, plotOf(t, `kind = "point"; paint = "#ff0000"`), "", samplesWithX(30000))
+	img := imageOf(t, files[".png"])
+	if curve := extentOf(img, 255, 0, 0); len(files[".svg"]) > 100_000 || curve.Dx() < img.Bounds().Dx()/2 {
+		t.Errorf("the SVG has %d bytes, and the points span %v of %v", len(files[".svg"]), curve, img.Bounds())
+	}
+}
+
+func TestARaggedBandHasNoSeams(t *testing.T) {
+	data := tableOf("x low high")
+	for i := range 1500 {
+		addRow(data, i, -10-i%2, 10+i%3)
+	}
+	spec := decode[figures.Spec](t, "kind = 'band'\nsql = 'q'\nx = 'x'\nymin = 'low'\nymax = 'high'\npaint = '#000000'\nhide_axes = true")
+	img := imageOf(t, render(t, spec, "", data)[".png"])
+	size := img.Bounds().Size()
+	for x := size.X / 4; x < 3*size.X/4; x++ {
+		if grey, _, _, _ := img.At(x, size.Y/2).RGBA(); grey>>8 < 201 || grey>>8 > 207 {
+			t.Fatalf("column %d has the grey %d, want 204", x, grey>>8)
+		}
+	}
+}
+
 func TestStatedSizeIsKept(t *testing.T) {
 	svg := render(t, plotOf(t, `kind = "line"; width = 3.5; height = 2`), "", samplesWithX(5))[".svg"]
 	if !bytes.Contains(svg, []byte(`viewBox="0 0 252 144"`)) {

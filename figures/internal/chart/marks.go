@@ -107,6 +107,10 @@ type Points struct {
 func (m Points) extend(x, y *scale.Axis) { include(x, y, m.Points) }
 
 func (m Points) draw(f *frame) {
+	if len(m.Points) > crowd {
+		m.drawCrowd(f)
+		return
+	}
 	var centers []scene.Point
 	for i, p := range f.all(m.Points) {
 		switch {

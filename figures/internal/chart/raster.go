@@ -7,6 +7,7 @@ import (
 
 	"github.com/reprise/reprise/figures/internal/scale"
 	"github.com/reprise/reprise/figures/internal/scene"
+	"github.com/reprise/reprise/figures/internal/style"
 )
 
 // Fields of colour are drawn as one image at 300 dots an inch. As polygons they
@@ -94,6 +95,39 @@ func (m Cells) draw(f *frame) {
 			index = shadeIndex(f.colors.Axis.Share(m.Values[i]))
 		}
 		r.block(cell, index)
+	}
+	f.Image(f.area, r.Paletted)
+}
+
+// crowd is the most points that are drawn one by one. More would make an SVG of many megabytes.
+const crowd = 20000
+
+// drawCrowd draws the points as discs in one image. Without values, a pixel's
+// shade counts the discs on it.
+func (m Points) drawCrowd(f *frame) {
+	shade := func(share float64) color.NRGBA {
+		solid, through := m.Marker.Color, 1-float64(m.Marker.Color.A)/0xff
+		solid.A = 0xff
+		return style.Tint(solid, 1-math.Pow(through, 1+share*(shades-1)))
+	}
+	if m.Values != nil {
+		shade = f.colors.Ramp.At
+	}
+	r, radius := newRaster(f, shade), max(m.Marker.Radius*pixelsPerPoint, 0.75)
+	for i, point := range m.Points {
+		p := r.pixel(point)
+		pixels := image.Rect(int(p.X-radius), int(p.Y-radius), int(p.X+radius)+1, int(p.Y+radius)+1).Intersect(r.Rect)
+		for y := pixels.Min.Y; y < pixels.Max.Y; y++ {
+			for x := pixels.Min.X; x < pixels.Max.X; x++ {
+				switch pixel, dx, dy := &r.Pix[y*r.Stride+x], float64(x)+0.5-p.X, float64(y)+0.5-p.Y; {
+				case dx*dx+dy*dy > radius*radius:
+				case m.Values != nil:
+					*pixel = shadeIndex(f.colors.Axis.Share(m.Values[i]))
+				case *pixel < shades:
+					*pixel++
+				}
+			}
+		}
 	}
 	f.Image(f.area, r.Paletted)
 }

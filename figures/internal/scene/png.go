@@ -51,13 +51,15 @@ type pngPainter struct {
 }
 
 // stroke works in small batches, because the rasteriser searches a list of all
-// that crosses a row of pixels. A long line is cut only where that cannot show.
+// that crosses a row of pixels. A long line is cut only where that cannot show:
+// if it is plain, or so rough that its dashes run together.
 func (p *pngPainter) stroke(pen Pen, lines [][]Point) {
 	const batch = 100 // points
 	var pending [][]Point
 	points := 0
 	for _, line := range lines {
-		for len(line) > batch && pen.Dash == nil && pen.Color.A == 0xff {
+		seamless := pen.Dash == nil && pen.Color.A == 0xff || len(line) > 10*batch
+		for len(line) > batch && seamless {
 			p.canvasPainter.stroke(pen, [][]Point{line[:batch]})
 			line = line[batch-2:]
 		}
@@ -67,6 +69,24 @@ func (p *pngPainter) stroke(pen Pen, lines [][]Point) {
 		}
 	}
 	p.canvasPainter.stroke(pen, pending)
+}
+
+// fill cuts a very ragged shape into strips of whole pixels, for the same reason.
+func (p *pngPainter) fill(c color.NRGBA, rings [][]Point) {
+	const ragged, stripWidth = 1000, 12 // points, pixels
+	if !slices.ContainsFunc(rings, func(ring []Point) bool { return len(ring) > ragged }) {
+		p.canvasPainter.fill(c, rings)
+		return
+	}
+	for x := 0; x < p.pixels.Bounds().Dx(); x += stripWidth {
+		left := Point{float64(x) / p.pixelsPerPoint, 0}.Sub(p.origin)
+		strip := Rect{left, left.Add(Point{stripWidth / p.pixelsPerPoint, p.height})}
+		parts := make([][]Point, len(rings))
+		for i, ring := range rings {
+			parts[i] = strip.ClipRing(ring)
+		}
+		p.canvasPainter.fill(c, parts)
+	}
 }
 
 func (p *pngPainter) discs(c color.NRGBA, radius float64, centers []Point) {
