@@ -20,12 +20,16 @@ const (
 	alphaLimit    = 40
 	unreachable   = 0.25 // added to the largest distance, for pairs with no path
 	densityDraws  = 20000
+	// largestRateSigma gives a stationary variance just below ½, beyond which the
+	// rate e^(u·v) has infinite variance.
+	largestRateSigma = 0.42
 )
 
 // Start returns the starting values of Appendix E. φ is 0.8. σ is the root mean
 // square of U₂ − φU₁ for the aligned embeddings of the first two consecutive
-// snapshots that have edges, or 0.5 if there are none. α is the multiple of 0.25
-// at which the model's density comes nearest to the network's.
+// snapshots that have edges, or 0.5 if there are none; for counts with the dot
+// product it is at most 0.42, which keeps the rates in bounds. α is the multiple
+// of 0.25 at which the model's density comes nearest to the network's.
 func (m Model) Start(network Network) (Params, error) {
 	if err := errors.Join(m.Check(), network.Check(m.Edges)); err != nil {
 		return Params{}, err
@@ -37,6 +41,9 @@ func (m Model) Start(network Network) (Params, error) {
 	sigma, err := m.startSigma(network)
 	if err != nil {
 		return Params{}, err
+	}
+	if m.Link == DotProduct && m.Edges == Count {
+		sigma = min(sigma, largestRateSigma)
 	}
 	p := Params{Sigma: sigma, Phi: startPhi}
 	// No finite α gives an empty or a complete network.

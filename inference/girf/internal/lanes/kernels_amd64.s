@@ -6,7 +6,7 @@
 
 // func likelihoodDistanceBinaryPlane(sum *[8]float64, positions [][8]float32, terms []struct{first uint32; second uint32; edge float32}, dim int, slope float32, offset float32, run int)
 // Requires: AVX, AVX2, CMOV, FMA3, SSE
-TEXT ·likelihoodDistanceBinaryPlane(SB), NOSPLIT, $0-80
+TEXT ·likelihoodDistanceBinaryPlane(SB), $544-80
 	MOVQ         positions_base+8(FP), AX
 	MOVQ         terms_base+32(FP), CX
 	MOVSS        slope+64(FP), X0
@@ -18,35 +18,60 @@ TEXT ·likelihoodDistanceBinaryPlane(SB), NOSPLIT, $0-80
 	ADDQ         CX, DX
 	MOVQ         dim+56(FP), BX
 	SHLQ         $0x05, BX
-	MOVQ         sum+0(FP), BX
-	MOVQ         run+72(FP), SI
-	IMUL3Q       $0x0000000c, SI, SI
-	VMOVUPS      lanes4b40007f<>+0(SB), Y2
-	VMOVUPS      lanesc2c80000<>+0(SB), Y3
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VMOVUPS      lanes3f317096<>+0(SB), Y5
-	VMOVUPS      lanes3e7601bc<>+0(SB), Y6
-	VMOVUPS      lanes3d64fe23<>+0(SB), Y7
-	VMOVUPS      lanes3c1d0166<>+0(SB), Y8
+	LEAQ         32(SP), BX
+	ANDQ         $-32, BX
+	XORQ         SI, SI
+
+fill:
+	MOVL        (CX), DI
+	MOVL        4(CX), R8
+	VMOVUPS     (AX)(DI*1), Y2
+	VSUBPS      (AX)(R8*1), Y2, Y2
+	VMULPS      Y2, Y2, Y2
+	VMOVUPS     32(AX)(DI*1), Y3
+	VSUBPS      32(AX)(R8*1), Y3, Y3
+	VFMADD231PS Y3, Y3, Y2
+	VSQRTPS     Y2, Y2
+	VFMADD213PS Y1, Y0, Y2
+	VMOVUPS     Y2, (BX)(SI*1)
+	ADDQ        $0x0c, CX
+	ADDQ        $0x20, SI
+	CMPQ        SI, $0x00000200
+	JCS         fill
+	SUBQ        $0x000000c0, CX
+	MOVQ        sum+0(FP), DI
+	MOVQ        run+72(FP), R8
+	IMUL3Q      $0x0000000c, R8, R8
+	VMOVUPS     lanes4b40007f<>+0(SB), Y2
+	VMOVUPS     lanesc2c80000<>+0(SB), Y3
+	VMOVUPS     lanes3f800000<>+0(SB), Y4
+	VMOVUPS     lanes3f317096<>+0(SB), Y5
+	VMOVUPS     lanes3e7601bc<>+0(SB), Y6
+	VMOVUPS     lanes3d64fe23<>+0(SB), Y7
+	VMOVUPS     lanes3c1d0166<>+0(SB), Y8
 
 run:
-	LEAQ    (CX)(SI*1), DI
-	CMPQ    DI, DX
-	CMOVQHI DX, DI
+	LEAQ    (CX)(R8*1), R9
+	CMPQ    R9, DX
+	CMOVQHI DX, R9
 	VXORPS  Y9, Y9, Y9
 	VMOVUPS Y4, Y10
 
 term:
-	MOVL         (CX), R8
-	MOVL         4(CX), R9
-	VMOVUPS      (AX)(R8*1), Y11
-	VSUBPS       (AX)(R9*1), Y11, Y11
-	VMULPS       Y11, Y11, Y11
-	VMOVUPS      32(AX)(R8*1), Y12
-	VSUBPS       32(AX)(R9*1), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VSQRTPS      Y11, Y11
-	VFMADD213PS  Y1, Y0, Y11
+	ANDQ         $0x000001ff, SI
+	VMOVUPS      (BX)(SI*1), Y11
+	MOVL         192(CX), R10
+	MOVL         196(CX), R11
+	VMOVUPS      (AX)(R10*1), Y12
+	VSUBPS       (AX)(R11*1), Y12, Y12
+	VMULPS       Y12, Y12, Y12
+	VMOVUPS      32(AX)(R10*1), Y13
+	VSUBPS       32(AX)(R11*1), Y13, Y13
+	VFMADD231PS  Y13, Y13, Y12
+	VSQRTPS      Y12, Y12
+	VFMADD213PS  Y1, Y0, Y12
+	VMOVUPS      Y12, (BX)(SI*1)
+	ADDQ         $0x20, SI
 	VBROADCASTSS 8(CX), Y12
 	ADDQ         $0x0c, CX
 	VFMADD231PS  Y11, Y12, Y9
@@ -62,7 +87,7 @@ term:
 	VPSLLD       $0x17, Y12, Y11
 	VFMADD213PS  Y4, Y11, Y13
 	VMULPS       Y13, Y10, Y10
-	CMPQ         CX, DI
+	CMPQ         CX, R9
 	JCS          term
 	VPSUBD       lanes3f3504f3<>+0(SB), Y10, Y11
 	VPSRAD       $0x17, Y11, Y11
@@ -81,11 +106,11 @@ term:
 	VSUBPS       Y11, Y9, Y9
 	VEXTRACTF128 $0x01, Y9, X10
 	VCVTPS2PD    X9, Y9
-	VADDPD       (BX), Y9, Y9
-	VMOVUPD      Y9, (BX)
+	VADDPD       (DI), Y9, Y9
+	VMOVUPD      Y9, (DI)
 	VCVTPS2PD    X10, Y9
-	VADDPD       32(BX), Y9, Y9
-	VMOVUPD      Y9, 32(BX)
+	VADDPD       32(DI), Y9, Y9
+	VMOVUPD      Y9, 32(DI)
 	CMPQ         CX, DX
 	JCS          run
 	VZEROUPPER
@@ -183,7 +208,7 @@ GLOBL lanes3e346529<>(SB), RODATA|NOPTR, $32
 
 // func likelihoodDistanceBinary(sum *[8]float64, positions [][8]float32, terms []struct{first uint32; second uint32; edge float32}, dim int, slope float32, offset float32, run int)
 // Requires: AVX, AVX2, CMOV, FMA3, SSE
-TEXT ·likelihoodDistanceBinary(SB), NOSPLIT, $0-80
+TEXT ·likelihoodDistanceBinary(SB), $544-80
 	MOVQ         positions_base+8(FP), AX
 	MOVQ         terms_base+32(FP), CX
 	MOVSS        slope+64(FP), X0
@@ -195,40 +220,70 @@ TEXT ·likelihoodDistanceBinary(SB), NOSPLIT, $0-80
 	ADDQ         CX, DX
 	MOVQ         dim+56(FP), BX
 	SHLQ         $0x05, BX
-	MOVQ         sum+0(FP), SI
-	MOVQ         run+72(FP), DI
-	IMUL3Q       $0x0000000c, DI, DI
-	VMOVUPS      lanes4b40007f<>+0(SB), Y2
-	VMOVUPS      lanesc2c80000<>+0(SB), Y3
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VMOVUPS      lanes3f317096<>+0(SB), Y5
-	VMOVUPS      lanes3e7601bc<>+0(SB), Y6
-	VMOVUPS      lanes3d64fe23<>+0(SB), Y7
-	VMOVUPS      lanes3c1d0166<>+0(SB), Y8
+	LEAQ         32(SP), SI
+	ANDQ         $-32, SI
+	XORQ         DI, DI
+
+fill:
+	MOVL   (CX), R8
+	MOVL   4(CX), R9
+	VXORPS Y2, Y2, Y2
+	LEAQ   (R8)(BX*1), R10
+
+fillAxis:
+	VMOVUPS     (AX)(R8*1), Y3
+	VSUBPS      (AX)(R9*1), Y3, Y3
+	VFMADD231PS Y3, Y3, Y2
+	ADDQ        $0x20, R8
+	ADDQ        $0x20, R9
+	CMPQ        R8, R10
+	JCS         fillAxis
+	VSQRTPS     Y2, Y2
+	VFMADD213PS Y1, Y0, Y2
+	VMOVUPS     Y2, (SI)(DI*1)
+	ADDQ        $0x0c, CX
+	ADDQ        $0x20, DI
+	CMPQ        DI, $0x00000200
+	JCS         fill
+	SUBQ        $0x000000c0, CX
+	MOVQ        sum+0(FP), R8
+	MOVQ        run+72(FP), R9
+	IMUL3Q      $0x0000000c, R9, R9
+	VMOVUPS     lanes4b40007f<>+0(SB), Y2
+	VMOVUPS     lanesc2c80000<>+0(SB), Y3
+	VMOVUPS     lanes3f800000<>+0(SB), Y4
+	VMOVUPS     lanes3f317096<>+0(SB), Y5
+	VMOVUPS     lanes3e7601bc<>+0(SB), Y6
+	VMOVUPS     lanes3d64fe23<>+0(SB), Y7
+	VMOVUPS     lanes3c1d0166<>+0(SB), Y8
 
 run:
-	LEAQ    (CX)(DI*1), R8
-	CMPQ    R8, DX
-	CMOVQHI DX, R8
+	LEAQ    (CX)(R9*1), R10
+	CMPQ    R10, DX
+	CMOVQHI DX, R10
 	VXORPS  Y9, Y9, Y9
 	VMOVUPS Y4, Y10
 
 term:
-	MOVL   (CX), R9
-	MOVL   4(CX), R10
-	VXORPS Y11, Y11, Y11
-	LEAQ   (R9)(BX*1), R11
+	ANDQ    $0x000001ff, DI
+	VMOVUPS (SI)(DI*1), Y11
+	MOVL    192(CX), R11
+	MOVL    196(CX), R12
+	VXORPS  Y12, Y12, Y12
+	LEAQ    (R11)(BX*1), R13
 
 axis:
-	VMOVUPS      (AX)(R9*1), Y12
-	VSUBPS       (AX)(R10*1), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	ADDQ         $0x20, R9
-	ADDQ         $0x20, R10
-	CMPQ         R9, R11
+	VMOVUPS      (AX)(R11*1), Y13
+	VSUBPS       (AX)(R12*1), Y13, Y13
+	VFMADD231PS  Y13, Y13, Y12
+	ADDQ         $0x20, R11
+	ADDQ         $0x20, R12
+	CMPQ         R11, R13
 	JCS          axis
-	VSQRTPS      Y11, Y11
-	VFMADD213PS  Y1, Y0, Y11
+	VSQRTPS      Y12, Y12
+	VFMADD213PS  Y1, Y0, Y12
+	VMOVUPS      Y12, (SI)(DI*1)
+	ADDQ         $0x20, DI
 	VBROADCASTSS 8(CX), Y12
 	ADDQ         $0x0c, CX
 	VFMADD231PS  Y11, Y12, Y9
@@ -244,7 +299,7 @@ axis:
 	VPSLLD       $0x17, Y12, Y11
 	VFMADD213PS  Y4, Y11, Y13
 	VMULPS       Y13, Y10, Y10
-	CMPQ         CX, R8
+	CMPQ         CX, R10
 	JCS          term
 	VPSUBD       lanes3f3504f3<>+0(SB), Y10, Y11
 	VPSRAD       $0x17, Y11, Y11
@@ -263,11 +318,11 @@ axis:
 	VSUBPS       Y11, Y9, Y9
 	VEXTRACTF128 $0x01, Y9, X10
 	VCVTPS2PD    X9, Y9
-	VADDPD       (SI), Y9, Y9
-	VMOVUPD      Y9, (SI)
+	VADDPD       (R8), Y9, Y9
+	VMOVUPD      Y9, (R8)
 	VCVTPS2PD    X10, Y9
-	VADDPD       32(SI), Y9, Y9
-	VMOVUPD      Y9, 32(SI)
+	VADDPD       32(R8), Y9, Y9
+	VMOVUPD      Y9, 32(R8)
 	CMPQ         CX, DX
 	JCS          run
 	VZEROUPPER
@@ -275,7 +330,7 @@ axis:
 
 // func expectationDistanceBinary(sums [][2][8]float32, residual *[8]float32, weights *[8]float32, positions [][8]float32, terms []struct{first uint32; second uint32; edge float32}, dim int, slope float32, offset float32)
 // Requires: AVX, AVX2, FMA3, SSE
-TEXT ·expectationDistanceBinary(SB), NOSPLIT, $0-104
+TEXT ·expectationDistanceBinary(SB), $544-104
 	MOVQ         positions_base+40(FP), AX
 	MOVQ         terms_base+64(FP), CX
 	MOVSS        slope+96(FP), X0
@@ -287,27 +342,57 @@ TEXT ·expectationDistanceBinary(SB), NOSPLIT, $0-104
 	ADDQ         CX, DX
 	MOVQ         dim+88(FP), BX
 	SHLQ         $0x05, BX
-	MOVQ         sums_base+0(FP), SI
-	MOVQ         weights+32(FP), DI
-	VMOVUPS      (DI), Y2
-	VXORPS       Y3, Y3, Y3
+	LEAQ         32(SP), SI
+	ANDQ         $-32, SI
+	XORQ         DI, DI
+
+fill:
+	MOVL   (CX), R8
+	MOVL   4(CX), R9
+	VXORPS Y2, Y2, Y2
+	LEAQ   (R8)(BX*1), R10
+
+fillAxis:
+	VMOVUPS     (AX)(R8*1), Y3
+	VSUBPS      (AX)(R9*1), Y3, Y3
+	VFMADD231PS Y3, Y3, Y2
+	ADDQ        $0x20, R8
+	ADDQ        $0x20, R9
+	CMPQ        R8, R10
+	JCS         fillAxis
+	VSQRTPS     Y2, Y2
+	VFMADD213PS Y1, Y0, Y2
+	VMOVUPS     Y2, (SI)(DI*1)
+	ADDQ        $0x0c, CX
+	ADDQ        $0x20, DI
+	CMPQ        DI, $0x00000200
+	JCS         fill
+	SUBQ        $0x000000c0, CX
+	MOVQ        sums_base+0(FP), R8
+	MOVQ        weights+32(FP), R9
+	VMOVUPS     (R9), Y2
+	VXORPS      Y3, Y3, Y3
 
 term:
-	MOVL   (CX), DI
-	MOVL   4(CX), R8
-	VXORPS Y4, Y4, Y4
-	LEAQ   (DI)(BX*1), R9
+	ANDQ    $0x000001ff, DI
+	VMOVUPS (SI)(DI*1), Y4
+	MOVL    192(CX), R9
+	MOVL    196(CX), R10
+	VXORPS  Y5, Y5, Y5
+	LEAQ    (R9)(BX*1), R11
 
 axis:
-	VMOVUPS      (AX)(DI*1), Y5
-	VSUBPS       (AX)(R8*1), Y5, Y5
-	VFMADD231PS  Y5, Y5, Y4
-	ADDQ         $0x20, DI
-	ADDQ         $0x20, R8
-	CMPQ         DI, R9
+	VMOVUPS      (AX)(R9*1), Y6
+	VSUBPS       (AX)(R10*1), Y6, Y6
+	VFMADD231PS  Y6, Y6, Y5
+	ADDQ         $0x20, R9
+	ADDQ         $0x20, R10
+	CMPQ         R9, R11
 	JCS          axis
-	VSQRTPS      Y4, Y4
-	VFMADD213PS  Y1, Y0, Y4
+	VSQRTPS      Y5, Y5
+	VFMADD213PS  Y1, Y0, Y5
+	VMOVUPS      Y5, (SI)(DI*1)
+	ADDQ         $0x20, DI
 	VBROADCASTSS 8(CX), Y5
 	ADDQ         $0x0c, CX
 	VMINPS       lanes42c80000<>+0(SB), Y4, Y4
@@ -326,13 +411,13 @@ axis:
 	VDIVPS       Y6, Y4, Y4
 	VSUBPS       Y4, Y5, Y5
 	VADDPS       Y5, Y3, Y3
-	VMOVUPS      (SI), Y5
+	VMOVUPS      (R8), Y5
 	VFMADD231PS  Y4, Y2, Y5
-	VMOVUPS      Y5, (SI)
-	VMOVUPS      32(SI), Y5
+	VMOVUPS      Y5, (R8)
+	VMOVUPS      32(R8), Y5
 	VFMADD231PS  Y4, Y2, Y5
-	VMOVUPS      Y5, 32(SI)
-	ADDQ         $0x40, SI
+	VMOVUPS      Y5, 32(R8)
+	ADDQ         $0x40, R8
 	CMPQ         CX, DX
 	JCS          term
 	MOVQ         residual+24(FP), AX
@@ -348,7 +433,7 @@ GLOBL lanes42c80000<>(SB), RODATA|NOPTR, $32
 
 // func likelihoodDistanceCountPlane(sum *[8]float64, positions [][8]float32, terms []struct{first uint32; second uint32; edge float32}, dim int, slope float32, offset float32, run int)
 // Requires: AVX, AVX2, CMOV, FMA3, SSE
-TEXT ·likelihoodDistanceCountPlane(SB), NOSPLIT, $0-80
+TEXT ·likelihoodDistanceCountPlane(SB), $544-80
 	MOVQ         positions_base+8(FP), AX
 	MOVQ         terms_base+32(FP), CX
 	MOVSS        slope+64(FP), X0
@@ -360,35 +445,60 @@ TEXT ·likelihoodDistanceCountPlane(SB), NOSPLIT, $0-80
 	ADDQ         CX, DX
 	MOVQ         dim+56(FP), BX
 	SHLQ         $0x05, BX
-	MOVQ         sum+0(FP), BX
-	MOVQ         run+72(FP), SI
-	IMUL3Q       $0x0000000c, SI, SI
-	VMOVUPS      lanes4b40007f<>+0(SB), Y2
-	VMOVUPS      lanesc2c80000<>+0(SB), Y3
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VMOVUPS      lanes3f317096<>+0(SB), Y5
-	VMOVUPS      lanes3e7601bc<>+0(SB), Y6
-	VMOVUPS      lanes3d64fe23<>+0(SB), Y7
-	VMOVUPS      lanes3c1d0166<>+0(SB), Y8
+	LEAQ         32(SP), BX
+	ANDQ         $-32, BX
+	XORQ         SI, SI
+
+fill:
+	MOVL        (CX), DI
+	MOVL        4(CX), R8
+	VMOVUPS     (AX)(DI*1), Y2
+	VSUBPS      (AX)(R8*1), Y2, Y2
+	VMULPS      Y2, Y2, Y2
+	VMOVUPS     32(AX)(DI*1), Y3
+	VSUBPS      32(AX)(R8*1), Y3, Y3
+	VFMADD231PS Y3, Y3, Y2
+	VSQRTPS     Y2, Y2
+	VFMADD213PS Y1, Y0, Y2
+	VMOVUPS     Y2, (BX)(SI*1)
+	ADDQ        $0x0c, CX
+	ADDQ        $0x20, SI
+	CMPQ        SI, $0x00000200
+	JCS         fill
+	SUBQ        $0x000000c0, CX
+	MOVQ        sum+0(FP), DI
+	MOVQ        run+72(FP), R8
+	IMUL3Q      $0x0000000c, R8, R8
+	VMOVUPS     lanes4b40007f<>+0(SB), Y2
+	VMOVUPS     lanesc2c80000<>+0(SB), Y3
+	VMOVUPS     lanes3f800000<>+0(SB), Y4
+	VMOVUPS     lanes3f317096<>+0(SB), Y5
+	VMOVUPS     lanes3e7601bc<>+0(SB), Y6
+	VMOVUPS     lanes3d64fe23<>+0(SB), Y7
+	VMOVUPS     lanes3c1d0166<>+0(SB), Y8
 
 run:
-	LEAQ    (CX)(SI*1), DI
-	CMPQ    DI, DX
-	CMOVQHI DX, DI
+	LEAQ    (CX)(R8*1), R9
+	CMPQ    R9, DX
+	CMOVQHI DX, R9
 	VXORPS  Y9, Y9, Y9
 	VXORPS  Y10, Y10, Y10
 
 term:
-	MOVL         (CX), R8
-	MOVL         4(CX), R9
-	VMOVUPS      (AX)(R8*1), Y11
-	VSUBPS       (AX)(R9*1), Y11, Y11
-	VMULPS       Y11, Y11, Y11
-	VMOVUPS      32(AX)(R8*1), Y12
-	VSUBPS       32(AX)(R9*1), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	VSQRTPS      Y11, Y11
-	VFMADD213PS  Y1, Y0, Y11
+	ANDQ         $0x000001ff, SI
+	VMOVUPS      (BX)(SI*1), Y11
+	MOVL         192(CX), R10
+	MOVL         196(CX), R11
+	VMOVUPS      (AX)(R10*1), Y12
+	VSUBPS       (AX)(R11*1), Y12, Y12
+	VMULPS       Y12, Y12, Y12
+	VMOVUPS      32(AX)(R10*1), Y13
+	VSUBPS       32(AX)(R11*1), Y13, Y13
+	VFMADD231PS  Y13, Y13, Y12
+	VSQRTPS      Y12, Y12
+	VFMADD213PS  Y1, Y0, Y12
+	VMOVUPS      Y12, (BX)(SI*1)
+	ADDQ         $0x20, SI
 	VBROADCASTSS 8(CX), Y12
 	ADDQ         $0x0c, CX
 	VFMADD231PS  Y11, Y12, Y9
@@ -404,16 +514,16 @@ term:
 	VFMADD213PS  Y4, Y11, Y13
 	VPSLLD       $0x17, Y12, Y11
 	VFMADD231PS  Y13, Y11, Y10
-	CMPQ         CX, DI
+	CMPQ         CX, R9
 	JCS          term
 	VFNMADD231PS lanes3fb8aa3b<>+0(SB), Y10, Y9
 	VEXTRACTF128 $0x01, Y9, X10
 	VCVTPS2PD    X9, Y9
-	VADDPD       (BX), Y9, Y9
-	VMOVUPD      Y9, (BX)
+	VADDPD       (DI), Y9, Y9
+	VMOVUPD      Y9, (DI)
 	VCVTPS2PD    X10, Y9
-	VADDPD       32(BX), Y9, Y9
-	VMOVUPD      Y9, 32(BX)
+	VADDPD       32(DI), Y9, Y9
+	VMOVUPD      Y9, 32(DI)
 	CMPQ         CX, DX
 	JCS          run
 	VZEROUPPER
@@ -433,7 +543,7 @@ GLOBL lanes3fb8aa3b<>(SB), RODATA|NOPTR, $32
 
 // func likelihoodDistanceCount(sum *[8]float64, positions [][8]float32, terms []struct{first uint32; second uint32; edge float32}, dim int, slope float32, offset float32, run int)
 // Requires: AVX, AVX2, CMOV, FMA3, SSE
-TEXT ·likelihoodDistanceCount(SB), NOSPLIT, $0-80
+TEXT ·likelihoodDistanceCount(SB), $544-80
 	MOVQ         positions_base+8(FP), AX
 	MOVQ         terms_base+32(FP), CX
 	MOVSS        slope+64(FP), X0
@@ -445,40 +555,70 @@ TEXT ·likelihoodDistanceCount(SB), NOSPLIT, $0-80
 	ADDQ         CX, DX
 	MOVQ         dim+56(FP), BX
 	SHLQ         $0x05, BX
-	MOVQ         sum+0(FP), SI
-	MOVQ         run+72(FP), DI
-	IMUL3Q       $0x0000000c, DI, DI
-	VMOVUPS      lanes4b40007f<>+0(SB), Y2
-	VMOVUPS      lanesc2c80000<>+0(SB), Y3
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VMOVUPS      lanes3f317096<>+0(SB), Y5
-	VMOVUPS      lanes3e7601bc<>+0(SB), Y6
-	VMOVUPS      lanes3d64fe23<>+0(SB), Y7
-	VMOVUPS      lanes3c1d0166<>+0(SB), Y8
+	LEAQ         32(SP), SI
+	ANDQ         $-32, SI
+	XORQ         DI, DI
+
+fill:
+	MOVL   (CX), R8
+	MOVL   4(CX), R9
+	VXORPS Y2, Y2, Y2
+	LEAQ   (R8)(BX*1), R10
+
+fillAxis:
+	VMOVUPS     (AX)(R8*1), Y3
+	VSUBPS      (AX)(R9*1), Y3, Y3
+	VFMADD231PS Y3, Y3, Y2
+	ADDQ        $0x20, R8
+	ADDQ        $0x20, R9
+	CMPQ        R8, R10
+	JCS         fillAxis
+	VSQRTPS     Y2, Y2
+	VFMADD213PS Y1, Y0, Y2
+	VMOVUPS     Y2, (SI)(DI*1)
+	ADDQ        $0x0c, CX
+	ADDQ        $0x20, DI
+	CMPQ        DI, $0x00000200
+	JCS         fill
+	SUBQ        $0x000000c0, CX
+	MOVQ        sum+0(FP), R8
+	MOVQ        run+72(FP), R9
+	IMUL3Q      $0x0000000c, R9, R9
+	VMOVUPS     lanes4b40007f<>+0(SB), Y2
+	VMOVUPS     lanesc2c80000<>+0(SB), Y3
+	VMOVUPS     lanes3f800000<>+0(SB), Y4
+	VMOVUPS     lanes3f317096<>+0(SB), Y5
+	VMOVUPS     lanes3e7601bc<>+0(SB), Y6
+	VMOVUPS     lanes3d64fe23<>+0(SB), Y7
+	VMOVUPS     lanes3c1d0166<>+0(SB), Y8
 
 run:
-	LEAQ    (CX)(DI*1), R8
-	CMPQ    R8, DX
-	CMOVQHI DX, R8
+	LEAQ    (CX)(R9*1), R10
+	CMPQ    R10, DX
+	CMOVQHI DX, R10
 	VXORPS  Y9, Y9, Y9
 	VXORPS  Y10, Y10, Y10
 
 term:
-	MOVL   (CX), R9
-	MOVL   4(CX), R10
-	VXORPS Y11, Y11, Y11
-	LEAQ   (R9)(BX*1), R11
+	ANDQ    $0x000001ff, DI
+	VMOVUPS (SI)(DI*1), Y11
+	MOVL    192(CX), R11
+	MOVL    196(CX), R12
+	VXORPS  Y12, Y12, Y12
+	LEAQ    (R11)(BX*1), R13
 
 axis:
-	VMOVUPS      (AX)(R9*1), Y12
-	VSUBPS       (AX)(R10*1), Y12, Y12
-	VFMADD231PS  Y12, Y12, Y11
-	ADDQ         $0x20, R9
-	ADDQ         $0x20, R10
-	CMPQ         R9, R11
+	VMOVUPS      (AX)(R11*1), Y13
+	VSUBPS       (AX)(R12*1), Y13, Y13
+	VFMADD231PS  Y13, Y13, Y12
+	ADDQ         $0x20, R11
+	ADDQ         $0x20, R12
+	CMPQ         R11, R13
 	JCS          axis
-	VSQRTPS      Y11, Y11
-	VFMADD213PS  Y1, Y0, Y11
+	VSQRTPS      Y12, Y12
+	VFMADD213PS  Y1, Y0, Y12
+	VMOVUPS      Y12, (SI)(DI*1)
+	ADDQ         $0x20, DI
 	VBROADCASTSS 8(CX), Y12
 	ADDQ         $0x0c, CX
 	VFMADD231PS  Y11, Y12, Y9
@@ -494,16 +634,16 @@ axis:
 	VFMADD213PS  Y4, Y11, Y13
 	VPSLLD       $0x17, Y12, Y11
 	VFMADD231PS  Y13, Y11, Y10
-	CMPQ         CX, R8
+	CMPQ         CX, R10
 	JCS          term
 	VFNMADD231PS lanes3fb8aa3b<>+0(SB), Y10, Y9
 	VEXTRACTF128 $0x01, Y9, X10
 	VCVTPS2PD    X9, Y9
-	VADDPD       (SI), Y9, Y9
-	VMOVUPD      Y9, (SI)
+	VADDPD       (R8), Y9, Y9
+	VMOVUPD      Y9, (R8)
 	VCVTPS2PD    X10, Y9
-	VADDPD       32(SI), Y9, Y9
-	VMOVUPD      Y9, 32(SI)
+	VADDPD       32(R8), Y9, Y9
+	VMOVUPD      Y9, 32(R8)
 	CMPQ         CX, DX
 	JCS          run
 	VZEROUPPER
@@ -511,7 +651,7 @@ axis:
 
 // func expectationDistanceCount(sums [][2][8]float32, residual *[8]float32, weights *[8]float32, positions [][8]float32, terms []struct{first uint32; second uint32; edge float32}, dim int, slope float32, offset float32)
 // Requires: AVX, AVX2, FMA3, SSE
-TEXT ·expectationDistanceCount(SB), NOSPLIT, $0-104
+TEXT ·expectationDistanceCount(SB), $544-104
 	MOVQ         positions_base+40(FP), AX
 	MOVQ         terms_base+64(FP), CX
 	MOVSS        slope+96(FP), X0
@@ -523,27 +663,57 @@ TEXT ·expectationDistanceCount(SB), NOSPLIT, $0-104
 	ADDQ         CX, DX
 	MOVQ         dim+88(FP), BX
 	SHLQ         $0x05, BX
-	MOVQ         sums_base+0(FP), SI
-	MOVQ         weights+32(FP), DI
-	VMOVUPS      (DI), Y2
-	VXORPS       Y3, Y3, Y3
+	LEAQ         32(SP), SI
+	ANDQ         $-32, SI
+	XORQ         DI, DI
+
+fill:
+	MOVL   (CX), R8
+	MOVL   4(CX), R9
+	VXORPS Y2, Y2, Y2
+	LEAQ   (R8)(BX*1), R10
+
+fillAxis:
+	VMOVUPS     (AX)(R8*1), Y3
+	VSUBPS      (AX)(R9*1), Y3, Y3
+	VFMADD231PS Y3, Y3, Y2
+	ADDQ        $0x20, R8
+	ADDQ        $0x20, R9
+	CMPQ        R8, R10
+	JCS         fillAxis
+	VSQRTPS     Y2, Y2
+	VFMADD213PS Y1, Y0, Y2
+	VMOVUPS     Y2, (SI)(DI*1)
+	ADDQ        $0x0c, CX
+	ADDQ        $0x20, DI
+	CMPQ        DI, $0x00000200
+	JCS         fill
+	SUBQ        $0x000000c0, CX
+	MOVQ        sums_base+0(FP), R8
+	MOVQ        weights+32(FP), R9
+	VMOVUPS     (R9), Y2
+	VXORPS      Y3, Y3, Y3
 
 term:
-	MOVL   (CX), DI
-	MOVL   4(CX), R8
-	VXORPS Y4, Y4, Y4
-	LEAQ   (DI)(BX*1), R9
+	ANDQ    $0x000001ff, DI
+	VMOVUPS (SI)(DI*1), Y4
+	MOVL    192(CX), R9
+	MOVL    196(CX), R10
+	VXORPS  Y5, Y5, Y5
+	LEAQ    (R9)(BX*1), R11
 
 axis:
-	VMOVUPS      (AX)(DI*1), Y5
-	VSUBPS       (AX)(R8*1), Y5, Y5
-	VFMADD231PS  Y5, Y5, Y4
-	ADDQ         $0x20, DI
-	ADDQ         $0x20, R8
-	CMPQ         DI, R9
+	VMOVUPS      (AX)(R9*1), Y6
+	VSUBPS       (AX)(R10*1), Y6, Y6
+	VFMADD231PS  Y6, Y6, Y5
+	ADDQ         $0x20, R9
+	ADDQ         $0x20, R10
+	CMPQ         R9, R11
 	JCS          axis
-	VSQRTPS      Y4, Y4
-	VFMADD213PS  Y1, Y0, Y4
+	VSQRTPS      Y5, Y5
+	VFMADD213PS  Y1, Y0, Y5
+	VMOVUPS      Y5, (SI)(DI*1)
+	ADDQ         $0x20, DI
 	VBROADCASTSS 8(CX), Y5
 	ADDQ         $0x0c, CX
 	VMINPS       lanes42c80000<>+0(SB), Y4, Y4
@@ -582,13 +752,13 @@ axis:
 	VMULPS       Y6, Y4, Y6
 	VSUBPS       lanes3e99999a<>+0(SB), Y4, Y7
 	VBLENDVPS    Y7, Y6, Y5, Y5
-	VMOVUPS      (SI), Y6
+	VMOVUPS      (R8), Y6
 	VFMADD231PS  Y4, Y2, Y6
-	VMOVUPS      Y6, (SI)
-	VMOVUPS      32(SI), Y4
+	VMOVUPS      Y6, (R8)
+	VMOVUPS      32(R8), Y4
 	VFMADD231PS  Y5, Y2, Y4
-	VMOVUPS      Y4, 32(SI)
-	ADDQ         $0x40, SI
+	VMOVUPS      Y4, 32(R8)
+	ADDQ         $0x40, R8
 	CMPQ         CX, DX
 	JCS          term
 	MOVQ         residual+24(FP), AX
@@ -634,7 +804,7 @@ GLOBL lanes3e99999a<>(SB), RODATA|NOPTR, $32
 
 // func likelihoodDotBinaryPlane(sum *[8]float64, positions [][8]float32, terms []struct{first uint32; second uint32; edge float32}, dim int, slope float32, offset float32, run int)
 // Requires: AVX, AVX2, CMOV, FMA3, SSE
-TEXT ·likelihoodDotBinaryPlane(SB), NOSPLIT, $0-80
+TEXT ·likelihoodDotBinaryPlane(SB), $544-80
 	MOVQ         positions_base+8(FP), AX
 	MOVQ         terms_base+32(FP), CX
 	MOVSS        slope+64(FP), X0
@@ -646,32 +816,54 @@ TEXT ·likelihoodDotBinaryPlane(SB), NOSPLIT, $0-80
 	ADDQ         CX, DX
 	MOVQ         dim+56(FP), BX
 	SHLQ         $0x05, BX
-	MOVQ         sum+0(FP), BX
-	MOVQ         run+72(FP), SI
-	IMUL3Q       $0x0000000c, SI, SI
-	VMOVUPS      lanes4b40007f<>+0(SB), Y2
-	VMOVUPS      lanesc2c80000<>+0(SB), Y3
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VMOVUPS      lanes3f317096<>+0(SB), Y5
-	VMOVUPS      lanes3e7601bc<>+0(SB), Y6
-	VMOVUPS      lanes3d64fe23<>+0(SB), Y7
-	VMOVUPS      lanes3c1d0166<>+0(SB), Y8
+	LEAQ         32(SP), BX
+	ANDQ         $-32, BX
+	XORQ         SI, SI
+
+fill:
+	MOVL        (CX), DI
+	MOVL        4(CX), R8
+	VMOVUPS     (AX)(DI*1), Y2
+	VMULPS      (AX)(R8*1), Y2, Y2
+	VMOVUPS     32(AX)(DI*1), Y3
+	VFMADD231PS 32(AX)(R8*1), Y3, Y2
+	VFMADD213PS Y1, Y0, Y2
+	VMOVUPS     Y2, (BX)(SI*1)
+	ADDQ        $0x0c, CX
+	ADDQ        $0x20, SI
+	CMPQ        SI, $0x00000200
+	JCS         fill
+	SUBQ        $0x000000c0, CX
+	MOVQ        sum+0(FP), DI
+	MOVQ        run+72(FP), R8
+	IMUL3Q      $0x0000000c, R8, R8
+	VMOVUPS     lanes4b40007f<>+0(SB), Y2
+	VMOVUPS     lanesc2c80000<>+0(SB), Y3
+	VMOVUPS     lanes3f800000<>+0(SB), Y4
+	VMOVUPS     lanes3f317096<>+0(SB), Y5
+	VMOVUPS     lanes3e7601bc<>+0(SB), Y6
+	VMOVUPS     lanes3d64fe23<>+0(SB), Y7
+	VMOVUPS     lanes3c1d0166<>+0(SB), Y8
 
 run:
-	LEAQ    (CX)(SI*1), DI
-	CMPQ    DI, DX
-	CMOVQHI DX, DI
+	LEAQ    (CX)(R8*1), R9
+	CMPQ    R9, DX
+	CMOVQHI DX, R9
 	VXORPS  Y9, Y9, Y9
 	VMOVUPS Y4, Y10
 
 term:
-	MOVL         (CX), R8
-	MOVL         4(CX), R9
-	VMOVUPS      (AX)(R8*1), Y11
-	VMULPS       (AX)(R9*1), Y11, Y11
-	VMOVUPS      32(AX)(R8*1), Y12
-	VFMADD231PS  32(AX)(R9*1), Y12, Y11
-	VFMADD213PS  Y1, Y0, Y11
+	ANDQ         $0x000001ff, SI
+	VMOVUPS      (BX)(SI*1), Y11
+	MOVL         192(CX), R10
+	MOVL         196(CX), R11
+	VMOVUPS      (AX)(R10*1), Y12
+	VMULPS       (AX)(R11*1), Y12, Y12
+	VMOVUPS      32(AX)(R10*1), Y13
+	VFMADD231PS  32(AX)(R11*1), Y13, Y12
+	VFMADD213PS  Y1, Y0, Y12
+	VMOVUPS      Y12, (BX)(SI*1)
+	ADDQ         $0x20, SI
 	VBROADCASTSS 8(CX), Y12
 	ADDQ         $0x0c, CX
 	VMAXPS       lanes00000000<>+0(SB), Y11, Y13
@@ -690,7 +882,7 @@ term:
 	VPSLLD       $0x17, Y12, Y11
 	VFMADD213PS  Y4, Y11, Y13
 	VMULPS       Y13, Y10, Y10
-	CMPQ         CX, DI
+	CMPQ         CX, R9
 	JCS          term
 	VPSUBD       lanes3f3504f3<>+0(SB), Y10, Y11
 	VPSRAD       $0x17, Y11, Y11
@@ -709,11 +901,11 @@ term:
 	VSUBPS       Y11, Y9, Y9
 	VEXTRACTF128 $0x01, Y9, X10
 	VCVTPS2PD    X9, Y9
-	VADDPD       (BX), Y9, Y9
-	VMOVUPD      Y9, (BX)
+	VADDPD       (DI), Y9, Y9
+	VMOVUPD      Y9, (DI)
 	VCVTPS2PD    X10, Y9
-	VADDPD       32(BX), Y9, Y9
-	VMOVUPD      Y9, 32(BX)
+	VADDPD       32(DI), Y9, Y9
+	VMOVUPD      Y9, 32(DI)
 	CMPQ         CX, DX
 	JCS          run
 	VZEROUPPER
@@ -733,7 +925,7 @@ GLOBL lanes80000000<>(SB), RODATA|NOPTR, $32
 
 // func likelihoodDotBinary(sum *[8]float64, positions [][8]float32, terms []struct{first uint32; second uint32; edge float32}, dim int, slope float32, offset float32, run int)
 // Requires: AVX, AVX2, CMOV, FMA3, SSE
-TEXT ·likelihoodDotBinary(SB), NOSPLIT, $0-80
+TEXT ·likelihoodDotBinary(SB), $544-80
 	MOVQ         positions_base+8(FP), AX
 	MOVQ         terms_base+32(FP), CX
 	MOVSS        slope+64(FP), X0
@@ -745,38 +937,66 @@ TEXT ·likelihoodDotBinary(SB), NOSPLIT, $0-80
 	ADDQ         CX, DX
 	MOVQ         dim+56(FP), BX
 	SHLQ         $0x05, BX
-	MOVQ         sum+0(FP), SI
-	MOVQ         run+72(FP), DI
-	IMUL3Q       $0x0000000c, DI, DI
-	VMOVUPS      lanes4b40007f<>+0(SB), Y2
-	VMOVUPS      lanesc2c80000<>+0(SB), Y3
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VMOVUPS      lanes3f317096<>+0(SB), Y5
-	VMOVUPS      lanes3e7601bc<>+0(SB), Y6
-	VMOVUPS      lanes3d64fe23<>+0(SB), Y7
-	VMOVUPS      lanes3c1d0166<>+0(SB), Y8
+	LEAQ         32(SP), SI
+	ANDQ         $-32, SI
+	XORQ         DI, DI
+
+fill:
+	MOVL   (CX), R8
+	MOVL   4(CX), R9
+	VXORPS Y2, Y2, Y2
+	LEAQ   (R8)(BX*1), R10
+
+fillAxis:
+	VMOVUPS     (AX)(R8*1), Y3
+	VFMADD231PS (AX)(R9*1), Y3, Y2
+	ADDQ        $0x20, R8
+	ADDQ        $0x20, R9
+	CMPQ        R8, R10
+	JCS         fillAxis
+	VFMADD213PS Y1, Y0, Y2
+	VMOVUPS     Y2, (SI)(DI*1)
+	ADDQ        $0x0c, CX
+	ADDQ        $0x20, DI
+	CMPQ        DI, $0x00000200
+	JCS         fill
+	SUBQ        $0x000000c0, CX
+	MOVQ        sum+0(FP), R8
+	MOVQ        run+72(FP), R9
+	IMUL3Q      $0x0000000c, R9, R9
+	VMOVUPS     lanes4b40007f<>+0(SB), Y2
+	VMOVUPS     lanesc2c80000<>+0(SB), Y3
+	VMOVUPS     lanes3f800000<>+0(SB), Y4
+	VMOVUPS     lanes3f317096<>+0(SB), Y5
+	VMOVUPS     lanes3e7601bc<>+0(SB), Y6
+	VMOVUPS     lanes3d64fe23<>+0(SB), Y7
+	VMOVUPS     lanes3c1d0166<>+0(SB), Y8
 
 run:
-	LEAQ    (CX)(DI*1), R8
-	CMPQ    R8, DX
-	CMOVQHI DX, R8
+	LEAQ    (CX)(R9*1), R10
+	CMPQ    R10, DX
+	CMOVQHI DX, R10
 	VXORPS  Y9, Y9, Y9
 	VMOVUPS Y4, Y10
 
 term:
-	MOVL   (CX), R9
-	MOVL   4(CX), R10
-	VXORPS Y11, Y11, Y11
-	LEAQ   (R9)(BX*1), R11
+	ANDQ    $0x000001ff, DI
+	VMOVUPS (SI)(DI*1), Y11
+	MOVL    192(CX), R11
+	MOVL    196(CX), R12
+	VXORPS  Y12, Y12, Y12
+	LEAQ    (R11)(BX*1), R13
 
 axis:
-	VMOVUPS      (AX)(R9*1), Y12
-	VFMADD231PS  (AX)(R10*1), Y12, Y11
-	ADDQ         $0x20, R9
-	ADDQ         $0x20, R10
-	CMPQ         R9, R11
+	VMOVUPS      (AX)(R11*1), Y13
+	VFMADD231PS  (AX)(R12*1), Y13, Y12
+	ADDQ         $0x20, R11
+	ADDQ         $0x20, R12
+	CMPQ         R11, R13
 	JCS          axis
-	VFMADD213PS  Y1, Y0, Y11
+	VFMADD213PS  Y1, Y0, Y12
+	VMOVUPS      Y12, (SI)(DI*1)
+	ADDQ         $0x20, DI
 	VBROADCASTSS 8(CX), Y12
 	ADDQ         $0x0c, CX
 	VMAXPS       lanes00000000<>+0(SB), Y11, Y13
@@ -795,7 +1015,7 @@ axis:
 	VPSLLD       $0x17, Y12, Y11
 	VFMADD213PS  Y4, Y11, Y13
 	VMULPS       Y13, Y10, Y10
-	CMPQ         CX, R8
+	CMPQ         CX, R10
 	JCS          term
 	VPSUBD       lanes3f3504f3<>+0(SB), Y10, Y11
 	VPSRAD       $0x17, Y11, Y11
@@ -814,11 +1034,11 @@ axis:
 	VSUBPS       Y11, Y9, Y9
 	VEXTRACTF128 $0x01, Y9, X10
 	VCVTPS2PD    X9, Y9
-	VADDPD       (SI), Y9, Y9
-	VMOVUPD      Y9, (SI)
+	VADDPD       (R8), Y9, Y9
+	VMOVUPD      Y9, (R8)
 	VCVTPS2PD    X10, Y9
-	VADDPD       32(SI), Y9, Y9
-	VMOVUPD      Y9, 32(SI)
+	VADDPD       32(R8), Y9, Y9
+	VMOVUPD      Y9, 32(R8)
 	CMPQ         CX, DX
 	JCS          run
 	VZEROUPPER
@@ -826,7 +1046,7 @@ axis:
 
 // func expectationDotBinary(sums [][2][8]float32, residual *[8]float32, weights *[8]float32, positions [][8]float32, terms []struct{first uint32; second uint32; edge float32}, dim int, slope float32, offset float32)
 // Requires: AVX, AVX2, FMA3, SSE
-TEXT ·expectationDotBinary(SB), NOSPLIT, $0-104
+TEXT ·expectationDotBinary(SB), $544-104
 	MOVQ         positions_base+40(FP), AX
 	MOVQ         terms_base+64(FP), CX
 	MOVSS        slope+96(FP), X0
@@ -838,25 +1058,53 @@ TEXT ·expectationDotBinary(SB), NOSPLIT, $0-104
 	ADDQ         CX, DX
 	MOVQ         dim+88(FP), BX
 	SHLQ         $0x05, BX
-	MOVQ         sums_base+0(FP), SI
-	MOVQ         weights+32(FP), DI
-	VMOVUPS      (DI), Y2
-	VXORPS       Y3, Y3, Y3
+	LEAQ         32(SP), SI
+	ANDQ         $-32, SI
+	XORQ         DI, DI
+
+fill:
+	MOVL   (CX), R8
+	MOVL   4(CX), R9
+	VXORPS Y2, Y2, Y2
+	LEAQ   (R8)(BX*1), R10
+
+fillAxis:
+	VMOVUPS     (AX)(R8*1), Y3
+	VFMADD231PS (AX)(R9*1), Y3, Y2
+	ADDQ        $0x20, R8
+	ADDQ        $0x20, R9
+	CMPQ        R8, R10
+	JCS         fillAxis
+	VFMADD213PS Y1, Y0, Y2
+	VMOVUPS     Y2, (SI)(DI*1)
+	ADDQ        $0x0c, CX
+	ADDQ        $0x20, DI
+	CMPQ        DI, $0x00000200
+	JCS         fill
+	SUBQ        $0x000000c0, CX
+	MOVQ        sums_base+0(FP), R8
+	MOVQ        weights+32(FP), R9
+	VMOVUPS     (R9), Y2
+	VXORPS      Y3, Y3, Y3
 
 term:
-	MOVL   (CX), DI
-	MOVL   4(CX), R8
-	VXORPS Y4, Y4, Y4
-	LEAQ   (DI)(BX*1), R9
+	ANDQ    $0x000001ff, DI
+	VMOVUPS (SI)(DI*1), Y4
+	MOVL    192(CX), R9
+	MOVL    196(CX), R10
+	VXORPS  Y5, Y5, Y5
+	LEAQ    (R9)(BX*1), R11
 
 axis:
-	VMOVUPS      (AX)(DI*1), Y5
-	VFMADD231PS  (AX)(R8*1), Y5, Y4
-	ADDQ         $0x20, DI
-	ADDQ         $0x20, R8
-	CMPQ         DI, R9
+	VMOVUPS      (AX)(R9*1), Y6
+	VFMADD231PS  (AX)(R10*1), Y6, Y5
+	ADDQ         $0x20, R9
+	ADDQ         $0x20, R10
+	CMPQ         R9, R11
 	JCS          axis
-	VFMADD213PS  Y1, Y0, Y4
+	VFMADD213PS  Y1, Y0, Y5
+	VMOVUPS      Y5, (SI)(DI*1)
+	ADDQ         $0x20, DI
 	VBROADCASTSS 8(CX), Y5
 	ADDQ         $0x0c, CX
 	VMINPS       lanes42c80000<>+0(SB), Y4, Y4
@@ -875,13 +1123,13 @@ axis:
 	VDIVPS       Y6, Y4, Y4
 	VSUBPS       Y4, Y5, Y5
 	VADDPS       Y5, Y3, Y3
-	VMOVUPS      (SI), Y5
+	VMOVUPS      (R8), Y5
 	VFMADD231PS  Y4, Y2, Y5
-	VMOVUPS      Y5, (SI)
-	VMOVUPS      32(SI), Y5
+	VMOVUPS      Y5, (R8)
+	VMOVUPS      32(R8), Y5
 	VFMADD231PS  Y4, Y2, Y5
-	VMOVUPS      Y5, 32(SI)
-	ADDQ         $0x40, SI
+	VMOVUPS      Y5, 32(R8)
+	ADDQ         $0x40, R8
 	CMPQ         CX, DX
 	JCS          term
 	MOVQ         residual+24(FP), AX
@@ -891,7 +1139,7 @@ axis:
 
 // func likelihoodDotCountPlane(sum *[8]float64, positions [][8]float32, terms []struct{first uint32; second uint32; edge float32}, dim int, slope float32, offset float32, run int)
 // Requires: AVX, AVX2, CMOV, FMA3, SSE
-TEXT ·likelihoodDotCountPlane(SB), NOSPLIT, $0-80
+TEXT ·likelihoodDotCountPlane(SB), $544-80
 	MOVQ         positions_base+8(FP), AX
 	MOVQ         terms_base+32(FP), CX
 	MOVSS        slope+64(FP), X0
@@ -903,32 +1151,54 @@ TEXT ·likelihoodDotCountPlane(SB), NOSPLIT, $0-80
 	ADDQ         CX, DX
 	MOVQ         dim+56(FP), BX
 	SHLQ         $0x05, BX
-	MOVQ         sum+0(FP), BX
-	MOVQ         run+72(FP), SI
-	IMUL3Q       $0x0000000c, SI, SI
-	VMOVUPS      lanes4b40007f<>+0(SB), Y2
-	VMOVUPS      lanesc2c80000<>+0(SB), Y3
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VMOVUPS      lanes3f317096<>+0(SB), Y5
-	VMOVUPS      lanes3e7601bc<>+0(SB), Y6
-	VMOVUPS      lanes3d64fe23<>+0(SB), Y7
-	VMOVUPS      lanes3c1d0166<>+0(SB), Y8
+	LEAQ         32(SP), BX
+	ANDQ         $-32, BX
+	XORQ         SI, SI
+
+fill:
+	MOVL        (CX), DI
+	MOVL        4(CX), R8
+	VMOVUPS     (AX)(DI*1), Y2
+	VMULPS      (AX)(R8*1), Y2, Y2
+	VMOVUPS     32(AX)(DI*1), Y3
+	VFMADD231PS 32(AX)(R8*1), Y3, Y2
+	VFMADD213PS Y1, Y0, Y2
+	VMOVUPS     Y2, (BX)(SI*1)
+	ADDQ        $0x0c, CX
+	ADDQ        $0x20, SI
+	CMPQ        SI, $0x00000200
+	JCS         fill
+	SUBQ        $0x000000c0, CX
+	MOVQ        sum+0(FP), DI
+	MOVQ        run+72(FP), R8
+	IMUL3Q      $0x0000000c, R8, R8
+	VMOVUPS     lanes4b40007f<>+0(SB), Y2
+	VMOVUPS     lanesc2c80000<>+0(SB), Y3
+	VMOVUPS     lanes3f800000<>+0(SB), Y4
+	VMOVUPS     lanes3f317096<>+0(SB), Y5
+	VMOVUPS     lanes3e7601bc<>+0(SB), Y6
+	VMOVUPS     lanes3d64fe23<>+0(SB), Y7
+	VMOVUPS     lanes3c1d0166<>+0(SB), Y8
 
 run:
-	LEAQ    (CX)(SI*1), DI
-	CMPQ    DI, DX
-	CMOVQHI DX, DI
+	LEAQ    (CX)(R8*1), R9
+	CMPQ    R9, DX
+	CMOVQHI DX, R9
 	VXORPS  Y9, Y9, Y9
 	VXORPS  Y10, Y10, Y10
 
 term:
-	MOVL         (CX), R8
-	MOVL         4(CX), R9
-	VMOVUPS      (AX)(R8*1), Y11
-	VMULPS       (AX)(R9*1), Y11, Y11
-	VMOVUPS      32(AX)(R8*1), Y12
-	VFMADD231PS  32(AX)(R9*1), Y12, Y11
-	VFMADD213PS  Y1, Y0, Y11
+	ANDQ         $0x000001ff, SI
+	VMOVUPS      (BX)(SI*1), Y11
+	MOVL         192(CX), R10
+	MOVL         196(CX), R11
+	VMOVUPS      (AX)(R10*1), Y12
+	VMULPS       (AX)(R11*1), Y12, Y12
+	VMOVUPS      32(AX)(R10*1), Y13
+	VFMADD231PS  32(AX)(R11*1), Y13, Y12
+	VFMADD213PS  Y1, Y0, Y12
+	VMOVUPS      Y12, (BX)(SI*1)
+	ADDQ         $0x20, SI
 	VBROADCASTSS 8(CX), Y12
 	ADDQ         $0x0c, CX
 	VFMADD231PS  Y11, Y12, Y9
@@ -944,16 +1214,16 @@ term:
 	VFMADD213PS  Y4, Y11, Y13
 	VPSLLD       $0x17, Y12, Y11
 	VFMADD231PS  Y13, Y11, Y10
-	CMPQ         CX, DI
+	CMPQ         CX, R9
 	JCS          term
 	VFNMADD231PS lanes3fb8aa3b<>+0(SB), Y10, Y9
 	VEXTRACTF128 $0x01, Y9, X10
 	VCVTPS2PD    X9, Y9
-	VADDPD       (BX), Y9, Y9
-	VMOVUPD      Y9, (BX)
+	VADDPD       (DI), Y9, Y9
+	VMOVUPD      Y9, (DI)
 	VCVTPS2PD    X10, Y9
-	VADDPD       32(BX), Y9, Y9
-	VMOVUPD      Y9, 32(BX)
+	VADDPD       32(DI), Y9, Y9
+	VMOVUPD      Y9, 32(DI)
 	CMPQ         CX, DX
 	JCS          run
 	VZEROUPPER
@@ -961,7 +1231,7 @@ term:
 
 // func likelihoodDotCount(sum *[8]float64, positions [][8]float32, terms []struct{first uint32; second uint32; edge float32}, dim int, slope float32, offset float32, run int)
 // Requires: AVX, AVX2, CMOV, FMA3, SSE
-TEXT ·likelihoodDotCount(SB), NOSPLIT, $0-80
+TEXT ·likelihoodDotCount(SB), $544-80
 	MOVQ         positions_base+8(FP), AX
 	MOVQ         terms_base+32(FP), CX
 	MOVSS        slope+64(FP), X0
@@ -973,38 +1243,66 @@ TEXT ·likelihoodDotCount(SB), NOSPLIT, $0-80
 	ADDQ         CX, DX
 	MOVQ         dim+56(FP), BX
 	SHLQ         $0x05, BX
-	MOVQ         sum+0(FP), SI
-	MOVQ         run+72(FP), DI
-	IMUL3Q       $0x0000000c, DI, DI
-	VMOVUPS      lanes4b40007f<>+0(SB), Y2
-	VMOVUPS      lanesc2c80000<>+0(SB), Y3
-	VMOVUPS      lanes3f800000<>+0(SB), Y4
-	VMOVUPS      lanes3f317096<>+0(SB), Y5
-	VMOVUPS      lanes3e7601bc<>+0(SB), Y6
-	VMOVUPS      lanes3d64fe23<>+0(SB), Y7
-	VMOVUPS      lanes3c1d0166<>+0(SB), Y8
+	LEAQ         32(SP), SI
+	ANDQ         $-32, SI
+	XORQ         DI, DI
+
+fill:
+	MOVL   (CX), R8
+	MOVL   4(CX), R9
+	VXORPS Y2, Y2, Y2
+	LEAQ   (R8)(BX*1), R10
+
+fillAxis:
+	VMOVUPS     (AX)(R8*1), Y3
+	VFMADD231PS (AX)(R9*1), Y3, Y2
+	ADDQ        $0x20, R8
+	ADDQ        $0x20, R9
+	CMPQ        R8, R10
+	JCS         fillAxis
+	VFMADD213PS Y1, Y0, Y2
+	VMOVUPS     Y2, (SI)(DI*1)
+	ADDQ        $0x0c, CX
+	ADDQ        $0x20, DI
+	CMPQ        DI, $0x00000200
+	JCS         fill
+	SUBQ        $0x000000c0, CX
+	MOVQ        sum+0(FP), R8
+	MOVQ        run+72(FP), R9
+	IMUL3Q      $0x0000000c, R9, R9
+	VMOVUPS     lanes4b40007f<>+0(SB), Y2
+	VMOVUPS     lanesc2c80000<>+0(SB), Y3
+	VMOVUPS     lanes3f800000<>+0(SB), Y4
+	VMOVUPS     lanes3f317096<>+0(SB), Y5
+	VMOVUPS     lanes3e7601bc<>+0(SB), Y6
+	VMOVUPS     lanes3d64fe23<>+0(SB), Y7
+	VMOVUPS     lanes3c1d0166<>+0(SB), Y8
 
 run:
-	LEAQ    (CX)(DI*1), R8
-	CMPQ    R8, DX
-	CMOVQHI DX, R8
+	LEAQ    (CX)(R9*1), R10
+	CMPQ    R10, DX
+	CMOVQHI DX, R10
 	VXORPS  Y9, Y9, Y9
 	VXORPS  Y10, Y10, Y10
 
 term:
-	MOVL   (CX), R9
-	MOVL   4(CX), R10
-	VXORPS Y11, Y11, Y11
-	LEAQ   (R9)(BX*1), R11
+	ANDQ    $0x000001ff, DI
+	VMOVUPS (SI)(DI*1), Y11
+	MOVL    192(CX), R11
+	MOVL    196(CX), R12
+	VXORPS  Y12, Y12, Y12
+	LEAQ    (R11)(BX*1), R13
 
 axis:
-	VMOVUPS      (AX)(R9*1), Y12
-	VFMADD231PS  (AX)(R10*1), Y12, Y11
-	ADDQ         $0x20, R9
-	ADDQ         $0x20, R10
-	CMPQ         R9, R11
+	VMOVUPS      (AX)(R11*1), Y13
+	VFMADD231PS  (AX)(R12*1), Y13, Y12
+	ADDQ         $0x20, R11
+	ADDQ         $0x20, R12
+	CMPQ         R11, R13
 	JCS          axis
-	VFMADD213PS  Y1, Y0, Y11
+	VFMADD213PS  Y1, Y0, Y12
+	VMOVUPS      Y12, (SI)(DI*1)
+	ADDQ         $0x20, DI
 	VBROADCASTSS 8(CX), Y12
 	ADDQ         $0x0c, CX
 	VFMADD231PS  Y11, Y12, Y9
@@ -1020,16 +1318,16 @@ axis:
 	VFMADD213PS  Y4, Y11, Y13
 	VPSLLD       $0x17, Y12, Y11
 	VFMADD231PS  Y13, Y11, Y10
-	CMPQ         CX, R8
+	CMPQ         CX, R10
 	JCS          term
 	VFNMADD231PS lanes3fb8aa3b<>+0(SB), Y10, Y9
 	VEXTRACTF128 $0x01, Y9, X10
 	VCVTPS2PD    X9, Y9
-	VADDPD       (SI), Y9, Y9
-	VMOVUPD      Y9, (SI)
+	VADDPD       (R8), Y9, Y9
+	VMOVUPD      Y9, (R8)
 	VCVTPS2PD    X10, Y9
-	VADDPD       32(SI), Y9, Y9
-	VMOVUPD      Y9, 32(SI)
+	VADDPD       32(R8), Y9, Y9
+	VMOVUPD      Y9, 32(R8)
 	CMPQ         CX, DX
 	JCS          run
 	VZEROUPPER
@@ -1037,7 +1335,7 @@ axis:
 
 // func expectationDotCount(sums [][2][8]float32, residual *[8]float32, weights *[8]float32, positions [][8]float32, terms []struct{first uint32; second uint32; edge float32}, dim int, slope float32, offset float32)
 // Requires: AVX, AVX2, FMA3, SSE
-TEXT ·expectationDotCount(SB), NOSPLIT, $0-104
+TEXT ·expectationDotCount(SB), $544-104
 	MOVQ         positions_base+40(FP), AX
 	MOVQ         terms_base+64(FP), CX
 	MOVSS        slope+96(FP), X0
@@ -1049,25 +1347,53 @@ TEXT ·expectationDotCount(SB), NOSPLIT, $0-104
 	ADDQ         CX, DX
 	MOVQ         dim+88(FP), BX
 	SHLQ         $0x05, BX
-	MOVQ         sums_base+0(FP), SI
-	MOVQ         weights+32(FP), DI
-	VMOVUPS      (DI), Y2
-	VXORPS       Y3, Y3, Y3
+	LEAQ         32(SP), SI
+	ANDQ         $-32, SI
+	XORQ         DI, DI
+
+fill:
+	MOVL   (CX), R8
+	MOVL   4(CX), R9
+	VXORPS Y2, Y2, Y2
+	LEAQ   (R8)(BX*1), R10
+
+fillAxis:
+	VMOVUPS     (AX)(R8*1), Y3
+	VFMADD231PS (AX)(R9*1), Y3, Y2
+	ADDQ        $0x20, R8
+	ADDQ        $0x20, R9
+	CMPQ        R8, R10
+	JCS         fillAxis
+	VFMADD213PS Y1, Y0, Y2
+	VMOVUPS     Y2, (SI)(DI*1)
+	ADDQ        $0x0c, CX
+	ADDQ        $0x20, DI
+	CMPQ        DI, $0x00000200
+	JCS         fill
+	SUBQ        $0x000000c0, CX
+	MOVQ        sums_base+0(FP), R8
+	MOVQ        weights+32(FP), R9
+	VMOVUPS     (R9), Y2
+	VXORPS      Y3, Y3, Y3
 
 term:
-	MOVL   (CX), DI
-	MOVL   4(CX), R8
-	VXORPS Y4, Y4, Y4
-	LEAQ   (DI)(BX*1), R9
+	ANDQ    $0x000001ff, DI
+	VMOVUPS (SI)(DI*1), Y4
+	MOVL    192(CX), R9
+	MOVL    196(CX), R10
+	VXORPS  Y5, Y5, Y5
+	LEAQ    (R9)(BX*1), R11
 
 axis:
-	VMOVUPS      (AX)(DI*1), Y5
-	VFMADD231PS  (AX)(R8*1), Y5, Y4
-	ADDQ         $0x20, DI
-	ADDQ         $0x20, R8
-	CMPQ         DI, R9
+	VMOVUPS      (AX)(R9*1), Y6
+	VFMADD231PS  (AX)(R10*1), Y6, Y5
+	ADDQ         $0x20, R9
+	ADDQ         $0x20, R10
+	CMPQ         R9, R11
 	JCS          axis
-	VFMADD213PS  Y1, Y0, Y4
+	VFMADD213PS  Y1, Y0, Y5
+	VMOVUPS      Y5, (SI)(DI*1)
+	ADDQ         $0x20, DI
 	VBROADCASTSS 8(CX), Y5
 	ADDQ         $0x0c, CX
 	VMINPS       lanes42c80000<>+0(SB), Y4, Y4
@@ -1106,13 +1432,13 @@ axis:
 	VMULPS       Y6, Y4, Y6
 	VSUBPS       lanes3e99999a<>+0(SB), Y4, Y7
 	VBLENDVPS    Y7, Y6, Y5, Y5
-	VMOVUPS      (SI), Y6
+	VMOVUPS      (R8), Y6
 	VFMADD231PS  Y4, Y2, Y6
-	VMOVUPS      Y6, (SI)
-	VMOVUPS      32(SI), Y4
+	VMOVUPS      Y6, (R8)
+	VMOVUPS      32(R8), Y4
 	VFMADD231PS  Y5, Y2, Y4
-	VMOVUPS      Y4, 32(SI)
-	ADDQ         $0x40, SI
+	VMOVUPS      Y4, 32(R8)
+	ADDQ         $0x40, R8
 	CMPQ         CX, DX
 	JCS          term
 	MOVQ         residual+24(FP), AX
@@ -1122,7 +1448,7 @@ axis:
 
 // func move(positions [][8]float32, state *[4][8]uint32, decay float32, deviation float32)
 // Requires: AVX, AVX2, FMA3, SSE
-TEXT ·move(SB), NOSPLIT, $0-40
+TEXT ·move(SB), $0-40
 	MOVQ         positions_base+0(FP), AX
 	MOVQ         state+24(FP), CX
 	MOVQ         positions_len+8(FP), DX
@@ -1296,7 +1622,7 @@ GLOBL lanes3a60f844<>(SB), RODATA|NOPTR, $32
 
 // func pick(dst [][8]float32, src [][8]float32, ancestors *[8]int32, first int32)
 // Requires: AVX, AVX2
-TEXT ·pick(SB), NOSPLIT, $0-60
+TEXT ·pick(SB), $0-60
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         src_base+24(FP), CX
 	MOVQ         dst_len+8(FP), DX

@@ -6,6 +6,7 @@ package lanes
 import (
 	"math"
 
+	"github.com/reprise/reprise/inference/girf/internal/lanes/internal/series"
 	"github.com/reprise/reprise/models/dlsn"
 	"github.com/reprise/reprise/numerics/rng"
 )
@@ -86,6 +87,8 @@ func (p *Pairs) Load(model dlsn.Model, nodes int, snapshot dlsn.Snapshot) {
 			p.logFactorials += logFactorial
 		}
 	}
+	// The assembly reads this far past the last term, and discards what it computes.
+	p.terms = append(p.terms, make([]term, series.Lead)...)[:len(p.terms)]
 }
 
 // Len returns the number of pairs.

@@ -12,6 +12,7 @@ import (
 
 // A term is two offsets in bytes into the positions, and an edge.
 const (
+	lead      = series.Lead
 	termBytes = 12
 	termType  = "struct{ first, second uint32; edge float32 }"
 	inputs    = "positions [][8]float32, terms []" + termType + ", dim int, slope, offset float32"
@@ -31,6 +32,8 @@ type walk struct {
 	variant
 	positions, term, last, nodeBytes reg.Register
 	slope, offset                    vector
+	ring                             operand.Mem  // the predictors of the next few terms
+	slot                             reg.Register // where in the ring the current term's is
 }
 
 func (v variant) begin() walk {
@@ -38,14 +41,26 @@ func (v variant) begin() walk {
 	w.last = end("terms", w.term, termBytes)
 	w.nodeBytes = b.Load(b.Param("dim"), b.GP64())
 	b.SHLQ(operand.Imm(5), w.nodeBytes)
+	base := b.GP64()
+	b.LEAQ(b.AllocLocal((lead+1)*vectorBytes).Offset(vectorBytes), base)
+	b.ANDQ(operand.I8(-vectorBytes), base)
+	w.slot = b.GP64()
+	w.ring = operand.Mem{Base: base, Index: w.slot, Scale: 1}
+	b.XORQ(w.slot, w.slot)
+	repeat("fill", w.slot, operand.U32(lead*vectorBytes), func() {
+		w.predict("fillAxis", 0)
+		b.ADDQ(operand.Imm(termBytes), w.term)
+		b.ADDQ(operand.Imm(vectorBytes), w.slot)
+	})
+	b.SUBQ(operand.U32(lead*termBytes), w.term)
 	return w
 }
 
-// geometry returns the distance or the dot product of the current term's nodes.
-func (w walk) geometry() vector {
+// predict stores in the current slot the base-2 predictor of a term so far ahead.
+func (w walk) predict(label string, ahead int) {
 	first, second := b.GP64(), b.GP64()
-	b.MOVL(at(w.term, 0), first.As32())
-	b.MOVL(at(w.term, 4), second.As32())
+	b.MOVL(at(w.term, ahead*termBytes), first.As32())
+	b.MOVL(at(w.term, ahead*termBytes+4), second.As32())
 	factors := func(axis int) (operand.Op, vector) {
 		u := load(operand.Mem{Base: w.positions, Index: first, Scale: 1, Disp: axis * vectorBytes})
 		v := operand.Mem{Base: w.positions, Index: second, Scale: 1, Disp: axis * vectorBytes}
@@ -65,7 +80,7 @@ func (w walk) geometry() vector {
 		sum = zero()
 		limit := b.GP64()
 		b.LEAQ(operand.Mem{Base: first, Index: w.nodeBytes, Scale: 1}, limit)
-		repeat("axis", first, limit, func() {
+		repeat(label, first, limit, func() {
 			u, v := factors(0)
 			b.VFMADD231PS(u, v, sum)
 			b.ADDQ(operand.Imm(vectorBytes), first)
@@ -75,13 +90,16 @@ func (w walk) geometry() vector {
 	if !w.dot {
 		b.VSQRTPS(sum, sum)
 	}
-	return sum
+	b.VFMADD213PS(w.offset, w.slope, sum)
+	b.VMOVUPS(sum, w.ring)
 }
 
 // next returns the current term's predictor, in base 2, and its edge, and moves on.
 func (w walk) next() (x, edge vector) {
-	x = w.geometry()
-	b.VFMADD213PS(w.offset, w.slope, x)
+	b.ANDQ(operand.U32(lead*vectorBytes-1), w.slot)
+	x = load(w.ring)
+	w.predict("axis", lead)
+	b.ADDQ(operand.Imm(vectorBytes), w.slot)
 	edge = apply(b.VBROADCASTSS, at(w.term, 8))
 	b.ADDQ(operand.Imm(termBytes), w.term)
 	return x, edge
