@@ -25,9 +25,10 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 // codec writes or reads values in one fixed order, so that a single description of the
 // state serves both ways. It keeps the first error.
 type codec struct {
-	w   io.Writer // nil when reading
-	r   io.Reader
-	err error
+	w      io.Writer // nil when reading
+	r      io.Reader
+	err    error
+	buffer []byte // reused, or a large state would double the heap with garbage
 }
 
 // value transfers a pointer to a value of fixed size, or a slice of such values.
@@ -35,13 +36,19 @@ func (c *codec) value(v any) {
 	switch {
 	case c.err != nil:
 	case c.w != nil:
-		c.err = binary.Write(c.w, binary.LittleEndian, v)
+		if c.buffer, c.err = binary.Append(c.buffer[:0], binary.LittleEndian, v); c.err == nil {
+			_, c.err = c.w.Write(c.buffer)
+		}
 	default:
-		c.err = binary.Read(c.r, binary.LittleEndian, v)
+		size := binary.Size(v)
+		c.buffer = slices.Grow(c.buffer[:0], size)[:size]
+		if _, c.err = io.ReadFull(c.r, c.buffer); c.err == nil {
+			_, c.err = binary.Decode(c.buffer, binary.LittleEndian, v)
+		}
 	}
 }
 
-// transferSlice works in pieces, since encoding/binary copies whatever it is given.
+// transferSlice works in pieces, so that the buffer stays small.
 func transferSlice[T float32 | float64](c *codec, values []T) {
 	for piece := range slices.Chunk(values, 1<<15) {
 		c.value(piece)

@@ -68,7 +68,7 @@ func nameOf[T ~int](names []string, value T) string {
 	return names[value]
 }
 
-// NoAnderson, as [Options.Anderson], turns acceleration off.
+// NoAnderson is the value of [Options.Anderson] that turns acceleration off.
 const NoAnderson = -1
 
 const (
@@ -83,7 +83,7 @@ type Options struct {
 
 	// Damping, ε in (0, 1], is the weight of the new value in each update. Zero starts
 	// undamped and damps if progress stalls. Whatever its value, it is lowered if the fit
-	// has to start again.
+	// has to start again. On a long chain damping is slow, and spoils acceleration.
 	Damping float64
 	// Anderson is the number of past sweeps that Anderson acceleration combines. Zero means
 	// 5 for Diag and Tree, whose plain iteration can be slow or diverge, and none for other

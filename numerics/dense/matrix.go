@@ -1,5 +1,6 @@
 // Package dense provides the dense products and Cholesky methods that gonum runs
-// too slowly, on AVX2 kernels where the processor has them.
+// too slowly, on AVX2 or AVX-512 kernels where the processor has them. Those two
+// give the same bits.
 //
 // Matrices are row-major views, laid out as gonum's blas64.General, to which they
 // convert. A destination must not overlap an operand unless the function says so.

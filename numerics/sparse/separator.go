@@ -60,9 +60,9 @@ func grow(g weightedGraph, root int) *separation {
 
 // refine pushes the separator towards each side in turn until neither helps.
 func (s *separation) refine() {
-	gain := make([]int, s.g.size())
+	gain, offered := make([]int, s.g.size()), make([]int, s.g.size())
 	for to, failures := uint8(0), 0; failures < 2; to = 1 - to {
-		if failures++; s.push(to, gain) {
+		if failures++; s.push(to, gain, offered) {
 			failures = 0
 		}
 	}
@@ -72,13 +72,25 @@ func (s *separation) refine() {
 // vertices to one side, the best first, which draws their neighbours on the other
 // side into the separator. It goes on through losses for a while, then returns to
 // the best state that it saw, and reports whether that is a new one.
-func (s *separation) push(to uint8, gain []int) bool {
+func (s *separation) push(to uint8, gain, offered []int) bool {
 	from := 1 - to
 	var queue moveQueue
+	// One move changes a gain many times over, so offers wait until it is complete.
+	var waiting []int
 	offers := 0
 	offer := func(v int) {
+		if offered[v] == 0 {
+			waiting = append(waiting, v)
+		}
 		offers++
-		heap.Push(&queue, candidate{v, gain[v], offers})
+		offered[v] = offers
+	}
+	enqueue := func() {
+		for _, v := range waiting {
+			heap.Push(&queue, candidate{v, gain[v], offered[v]})
+			offered[v] = 0
+		}
+		waiting = waiting[:0]
 	}
 	rate := func(v int) {
 		gain[v] = s.g.vertexWeight[v]
@@ -94,6 +106,7 @@ func (s *separation) push(to uint8, gain []int) bool {
 			rate(v)
 		}
 	}
+	enqueue()
 
 	var moved []int
 	best, kept, patience := s.cost(), 0, 20+6*len(queue)
@@ -119,6 +132,7 @@ func (s *separation) push(to uint8, gain []int) bool {
 				}
 			}
 		}
+		enqueue()
 		if cost := s.cost(); cost < best {
 			best, kept = cost, len(moved)
 		}
