@@ -25,7 +25,7 @@ const abandonedAfter = 30 * 24 * time.Hour
 // Collect removes what the latest run of each name does not need, if it is older
 // than minAge. It may run beside other runs; see [Lease].
 func (s *Store) Collect(minAge time.Duration, dryRun bool) (Collection, error) {
-	if _, exists := fileSize(s.path(formatFile)); !exists {
+	if !Exists(s.dir) {
 		return Collection{}, nil
 	}
 	if !dryRun {

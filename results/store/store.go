@@ -67,6 +67,12 @@ func Open(dir string, mode Mode) (*Store, error) {
 	return s, nil
 }
 
+// Exists reports whether there is a store in dir.
+func Exists(dir string) bool {
+	_, exists := fileSize(filepath.Join(dir, formatFile))
+	return exists
+}
+
 // Dir returns the absolute path of the store.
 func (s *Store) Dir() string { return s.dir }
 

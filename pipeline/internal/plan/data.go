@@ -25,29 +25,32 @@ func (d Data) String() string { return [...]string{"", "real", "simulated", "sta
 // that is missing, and labels the steps. It returns the missing sets.
 func (p *Plan) Locate(find func(dataset.Dataset) ([]string, error)) (missing []dataset.Dataset, err error) {
 	p.Datasets = map[string][]string{}
-	for _, s := range p.Steps {
-		s.Datasets, s.Data, s.Skipped = s.uses(), NoData, ""
-		for _, d := range s.Datasets {
-			if _, known := p.Datasets[d.Name]; known {
-				continue
-			}
-			if p.Datasets[d.Name], err = find(d); err != nil {
-				return nil, err
-			}
-			if p.Datasets[d.Name] == nil {
-				missing = append(missing, d)
-			}
+	for _, d := range p.Uses() {
+		if p.Datasets[d.Name], err = find(d); err != nil {
+			return nil, err
 		}
+		if p.Datasets[d.Name] == nil {
+			missing = append(missing, d)
+		}
+	}
+	for _, s := range p.Steps {
+		s.Data, s.Skipped = NoData, ""
 		p.label(s)
 	}
 	return missing, nil
 }
 
-func (s *Step) uses() (sets []dataset.Dataset) {
-	for _, c := range s.Cells {
-		for _, d := range c.Uses {
-			if !slices.ContainsFunc(sets, func(other dataset.Dataset) bool { return other.Name == d.Name }) {
-				sets = append(sets, d)
+// Uses lists the data sets that the plan reads.
+func (p *Plan) Uses() []dataset.Dataset { return Uses(p.Steps...) }
+
+// Uses lists the data sets that some steps read themselves.
+func Uses(steps ...*Step) (sets []dataset.Dataset) {
+	for _, s := range steps {
+		for _, c := range s.Cells {
+			for _, d := range c.Uses {
+				if !slices.ContainsFunc(sets, func(other dataset.Dataset) bool { return other.Name == d.Name }) {
+					sets = append(sets, d)
+				}
 			}
 		}
 	}
@@ -63,7 +66,7 @@ func (p *Plan) label(s *Step) {
 	if s.Script == nil && slices.ContainsFunc(s.Cells, func(c *Cell) bool { return len(c.Files) > 0 }) {
 		s.Data = max(s.Data, Real)
 	}
-	for _, d := range s.Datasets {
+	for _, d := range Uses(s) {
 		if s.Data = max(s.Data, Real); p.Datasets[d.Name] != nil {
 			continue
 		}

@@ -53,11 +53,10 @@ type Step struct {
 	Needs      work.Needs
 	Inputs     []Input
 	// Coords names the coordinates: those inherited, its own, and its replicate.
-	Coords   []string
-	Cells    []*Cell
-	Tasks    []*Task
-	Datasets []dataset.Dataset
-	Data     Data
+	Coords []string
+	Cells  []*Cell
+	Tasks  []*Task
+	Data   Data
 	// Skipped says why the step cannot run, if an optional data set is missing.
 	Skipped string
 

@@ -1,0 +1,160 @@
+// Package cli is the reprise command. To build it with ops of your own, call
+// [Main] with an [Extension]; examples/gomodule is a whole program that does.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"os/signal"
+	"reflect"
+	"runtime"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/reprise/reprise"
+	"github.com/reprise/reprise/cmd/internal/terminal"
+	"github.com/reprise/reprise/experiments"
+	"github.com/reprise/reprise/numerics/cpu"
+	"github.com/reprise/reprise/pipeline"
+	"github.com/reprise/reprise/pipeline/op"
+	"github.com/reprise/reprise/results/store"
+)
+
+// Extension adds ops to the built-in ones.
+type Extension struct {
+	Ops []*op.Op
+	// Source is the Go source of the program's module from its root, as go:embed
+	// gives it. With it, a task reruns only when the code behind its op changes;
+	// without, whenever the program does.
+	Source fs.FS
+}
+
+// Main runs the command line of the process, and exits: with 0 on success, 1 if a
+// task or a check failed, 2 on wrong usage or a wrong file, and 130 if interrupted.
+func Main(extensions ...Extension) {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // so that a second Ctrl-C ends the process at once
+	os.Exit(Execute(ctx, os.Args[1:], os.Stdout, os.Stderr, extensions...))
+}
+
+// failure marks an error that is no fault of the command line or of a file.
+type failure struct{ error }
+
+func (f failure) Unwrap() error { return f.error }
+
+func failed(err error) error {
+	if err == nil {
+		return nil
+	}
+	return failure{err}
+}
+
+// Execute is like [Main] for the given arguments, and returns the exit status.
+func Execute(ctx context.Context, args []string, stdout, stderr io.Writer, extensions ...Extension) (status int) {
+	a := &app{out: stdout, terminal: terminal.New(stderr), catalog: catalog(extensions)}
+	defer func() {
+		if cause := recover(); cause != nil {
+			a.terminal.Errorf("an internal error stopped Reprise; finished tasks are kept. Please report it: %v", cause)
+			status = 1
+		}
+	}()
+	root := a.newRootCommand()
+	root.SetArgs(append([]string{}, args...)) // nil would mean the process's own
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	err := root.ExecuteContext(ctx)
+	if err == nil {
+		return 0
+	}
+	if ctx.Err() != nil {
+		if !errors.Is(err, ctx.Err()) && !errors.Is(err, context.Cause(ctx)) {
+			a.terminal.Errorf("%v", err)
+		}
+		a.terminal.Printf("Interrupted. Finished tasks are kept, and the same command goes on from here.")
+		return 130
+	}
+	a.terminal.Errorf("%v", err)
+	if _, ok := errors.AsType[failure](err); ok || errors.Is(err, store.ErrWrite) {
+		return 1
+	}
+	return 2
+}
+
+// app is what the commands share.
+type app struct {
+	out      io.Writer
+	terminal *terminal.Terminal
+	catalog  pipeline.Catalog
+}
+
+func modulePath() string {
+	return strings.TrimSuffix(reflect.TypeFor[Extension]().PkgPath(), "/cmd/cli")
+}
+
+func catalog(extensions []Extension) pipeline.Catalog {
+	c := pipeline.Catalog{
+		Ops: experiments.Ops(), BuiltIns: experiments.Names(), Source: experiments.Source,
+		Modules: []pipeline.Module{{Path: modulePath(), Source: reprise.Source()}},
+	}
+	for _, e := range extensions {
+		c.Ops, c.Modules = append(c.Ops, e.Ops...), append(c.Modules, pipeline.Module{Source: e.Source})
+	}
+	return c
+}
+
+// release is set by the linker in the archives that make dist builds.
+var release string
+
+func version() string {
+	name := "(devel)"
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, m := range slices.Concat([]*debug.Module{&info.Main}, info.Deps) {
+			if m.Path == modulePath() && m.Version != "" {
+				name = m.Version
+			}
+		}
+	}
+	if release != "" {
+		name = release
+	}
+	return fmt.Sprintf("%s (%s, %s, %s)", name, runtime.Version(), runtime.GOOS, cpu.Class())
+}
+
+func (a *app) newRootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "reprise",
+		Short: "Run reproducible statistical experiments",
+		Long: "Reprise runs the steps that an experiment file declares, keeps their results,\n" +
+			"draws the figures, and says which claims hold.",
+		Example: `  reprise run --profile quick
+  reprise init network contacts.csv > study.toml && reprise run study.toml`,
+		Version: version(), SilenceErrors: true, SilenceUsage: true,
+	}
+	root.SetFlagErrorFunc(func(c *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see %s --help", err, c.CommandPath())
+	})
+	root.AddCommand(
+		a.newRunCommand(), a.newQueryCommand(), a.newListCommand(), a.newOpsCommand(), newInitCommand(),
+		a.newVerifyCommand(), a.newTraceCommand(), a.newGCCommand(), a.newDataCommand(), a.newReportCommand(),
+	)
+	return root
+}
+
+// arguments accepts from least to most arguments; a negative most is no limit.
+func arguments(least, most int) cobra.PositionalArgs {
+	return func(c *cobra.Command, args []string) error {
+		if len(args) < least || (most >= 0 && len(args) > most) {
+			example, _, _ := strings.Cut(strings.TrimSpace(c.Example), "\n")
+			return fmt.Errorf("usage: %s\nfor example: %s", c.UseLine(), example)
+		}
+		return nil
+	}
+}

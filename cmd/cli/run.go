@@ -1,0 +1,112 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/reprise/reprise/cmd/internal/study"
+	"github.com/reprise/reprise/pipeline"
+	"github.com/reprise/reprise/pipeline/dataset"
+)
+
+type runFlags struct {
+	*planFlags
+	out                                     string
+	dryRun, check, fetch, requireData, json bool
+}
+
+func (a *app) newRunCommand() *cobra.Command {
+	c := &cobra.Command{
+		Use:   "run [EXPERIMENT...]",
+		Short: "Compute what the store lacks, draw the figures and judge the claims",
+		Long: "Compute what the store lacks, draw the figures and judge the claims.\n\n" +
+			"An experiment is a file, a built-in name (dlsn/scenarios) or a paper (dlsn).\nWith none, every paper runs.",
+		Example: `  reprise run dlsn/scenarios --profile quick
+  reprise run study.toml --sweep fit.lookahead=1,2,3,4 --dry-run
+  reprise run study.toml --executor slurm --partition short`,
+	}
+	f := &runFlags{planFlags: a.addPlanFlags(c)}
+	f.addComputeFlags(c)
+	c.Flags().StringVar(&f.out, "out", "out", "write the figures and the report to the folder `DIR`")
+	c.Flags().BoolVarP(&f.dryRun, "dry-run", "n", false, "list what would run and why, and change nothing")
+	c.Flags().BoolVar(&f.check, "check", false, "fail if a verdict differs from the recorded one")
+	c.Flags().BoolVar(&f.fetch, "fetch", false, "download the data sets that are missing")
+	c.Flags().BoolVar(&f.requireData, "require-data", false, "fail, and use no stand-in, if a data set is missing")
+	c.Flags().BoolVar(&f.json, "json", false, "print the outcome as one JSON object")
+	c.RunE = func(c *cobra.Command, args []string) error {
+		f.Request.MaxMemory = cmp.Or(f.Options.MaxMemory, pipeline.MachineMemory())
+		return a.run(c.Context(), f, args)
+	}
+	return c
+}
+
+func (a *app) run(ctx context.Context, f *runFlags, experiments []string) error {
+	start := time.Now()
+	l, err := a.load(f.planFlags, experiments)
+	if err != nil {
+		return err
+	}
+	if err := a.getData(ctx, f, l); err != nil {
+		return err
+	}
+	if f.ReadOnly = f.dryRun; f.dryRun {
+		return a.withSession(l, f.Options, func(s *pipeline.Session) error { return a.dryRun(ctx, s, f.json) })
+	}
+	if err := os.MkdirAll(f.out, 0o777); err != nil {
+		return fmt.Errorf("cannot make the output folder: %w; name another with --out", err)
+	}
+	result := outcome{out: f.out, missing: l.missing}
+	err = a.withSession(l, f.Options, func(s *pipeline.Session) (err error) {
+		if err := a.follow(s, func() error { return s.Run(ctx) }); err != nil {
+			return err
+		}
+		result.experiments, err = study.Run{Session: s, Out: f.out, Profile: f.Profile, Overrides: f.overrides()}.Make(ctx, l.studies)
+		result.Counts = s.Counts()
+		return failed(err)
+	})
+	if err != nil {
+		return err
+	}
+	result.print(a.terminal, time.Since(start), f.check)
+	if f.json {
+		err = result.writeJSON(a.out)
+	}
+	return failed(errors.Join(err, result.failure(f.check)))
+}
+
+// getData fetches what is missing if asked to. A failure leaves the stand-in.
+func (a *app) getData(ctx context.Context, f *runFlags, l *loaded) error {
+	if f.fetch && !f.dryRun && len(l.missing) > 0 {
+		for _, d := range l.missing {
+			if !d.Fetchable() {
+				continue
+			}
+			a.terminal.Printf("Fetching %s.", d.Name)
+			if err := dataset.DefaultLibrary().Fetch(ctx, d); ctx.Err() != nil {
+				return ctx.Err()
+			} else if err != nil {
+				a.terminal.Warnf("%v", err)
+			}
+		}
+		if err := l.locate(); err != nil {
+			return err
+		}
+	}
+	var lines []string
+	for _, d := range l.missing {
+		if f.requireData {
+			lines = append(lines, fmt.Sprintf("the data set %s is missing. %s", d.Name, d.Hint()))
+		}
+	}
+	if lines != nil {
+		return errors.New(strings.Join(lines, "\n"))
+	}
+	return nil
+}

@@ -1,0 +1,168 @@
+package pipeline
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/reprise/reprise/pipeline/internal/plan"
+	"github.com/reprise/reprise/pipeline/internal/suggest"
+	"github.com/reprise/reprise/pipeline/internal/tomlfile"
+	"github.com/reprise/reprise/pipeline/internal/views"
+	"github.com/reprise/reprise/results/query"
+)
+
+// Experiment is one file of a plan.
+type Experiment struct {
+	Name     string // "dlsn/scenarios", or a file's name without folder and ending
+	Argument string // how a command line names it
+	Title    string
+	About    string
+
+	file *plan.Experiment
+}
+
+// Section is a place in an experiment file. The caller reads through it what the
+// pipeline leaves alone: figures, claims and departures.
+type Section struct {
+	node tomlfile.Node
+	name string
+}
+
+// At returns the section under some keys. A position in a list counts from "0".
+func (e *Experiment) At(keys ...string) Section {
+	return Section{e.file.Root.At(keys...), strings.Join(keys, " ")}
+}
+
+// At descends further.
+func (s Section) At(keys ...string) Section { return Section{s.node.At(keys...), s.name} }
+
+// Keys lists the keys of a table in the order of the file.
+func (s Section) Keys() []string {
+	keys, _ := s.node.Keys()
+	return keys
+}
+
+// Decode fills what dst points to by its toml tags, and refuses unknown keys. It
+// leaves dst alone if the file has no such section.
+func (s Section) Decode(dst any) error {
+	if !s.node.Present() {
+		return nil
+	}
+	return s.node.Decode(s.name, dst)
+}
+
+// Errorf returns an error that names the file, the line and the section.
+func (s Section) Errorf(format string, args ...any) error {
+	return s.node.Errorf("%s: %s", s.name, fmt.Sprintf(format, args...))
+}
+
+// Unknown is like Errorf for a name that is none of the valid ones, and adds the
+// nearest of those.
+func (s Section) Unknown(message, name string, valid []string) error {
+	return s.Errorf("%s%s", message, suggest.Hint(name, valid))
+}
+
+// Query is a checked select statement over an experiment's tables.
+type Query struct {
+	// Columns names the columns of its result. It is nil if they cannot be known
+	// before a script has run.
+	Columns []string
+	// Data is the sort of data behind it: "real", "simulated" or "stand-in", or
+	// empty if it uses none.
+	Data string
+	// Credits names the makers and licences of the real data sets behind it.
+	Credits []string
+	// Steps names the experiment's steps on which it depends.
+	Steps []string
+
+	text       string
+	parsed     *query.Query
+	tables     []*plan.Table
+	experiment *plan.Experiment
+	at         *Section
+}
+
+// Prepare checks SQL against the tables that the steps will give. Errors, now and
+// later, are placed at the given section if there is one. Call it after
+// [Plan.Locate], or the query's Data will be as if every data set were missing.
+func (e *Experiment) Prepare(sql string, at *Section) (*Query, error) {
+	q := &Query{text: sql, experiment: e.file, at: at}
+	var err error
+	if q.parsed, err = query.Parse(sql); err != nil {
+		return nil, q.explain(err, nil)
+	}
+	var sources []query.Source
+	known := true
+	for _, t := range e.file.Tables {
+		if q.parsed.Mentions(t.Name) {
+			empty, typed := views.Empty(t)
+			q.tables, sources, known = append(q.tables, t), append(sources, query.Source{Name: t.Name, Table: empty}), known && typed
+		}
+	}
+	q.Columns, err = q.parsed.Columns(sources)
+	if fault, ok := errors.AsType[*query.Error](err); !known && (err == nil || (ok && strings.Contains(fault.Message, "column"))) {
+		q.Columns, err = nil, nil
+	}
+	if err != nil {
+		return nil, q.explain(err, sources)
+	}
+	q.describe()
+	return q, nil
+}
+
+func (q *Query) steps() (steps []*plan.Step) {
+	for _, t := range q.tables {
+		steps = append(steps, t.Step)
+	}
+	return steps
+}
+
+func (q *Query) describe() {
+	data := plan.NoData
+	for _, t := range q.tables {
+		data = max(data, t.Step.Data)
+	}
+	q.Data = data.String()
+	for _, s := range plan.Ancestry(q.steps()...) {
+		if s.Experiment == q.experiment {
+			q.Steps = append(q.Steps, s.Name)
+		}
+		for _, d := range plan.Uses(s) {
+			credit := strings.TrimRight(d.Credit, ". ")
+			if d.Licence != "" {
+				credit += " (" + strings.TrimRight(d.Licence, ". ") + ")"
+			}
+			if s.Data != plan.StandIn && !slices.Contains(q.Credits, credit) {
+				q.Credits = append(q.Credits, credit)
+			}
+		}
+	}
+}
+
+// explain adds to a fault in the SQL its place and the nearest valid name.
+func (q *Query) explain(err error, sources []query.Source) error {
+	fault, ok := errors.AsType[*query.Error](err)
+	if !ok {
+		return err
+	}
+	var valid []string
+	switch fault.Unknown {
+	case "table":
+		for _, t := range q.experiment.Tables {
+			valid = append(valid, t.Name)
+		}
+	case "column":
+		for _, s := range sources {
+			valid = append(valid, s.Table.Names()...)
+		}
+	}
+	if valid != nil {
+		fault = &query.Error{Message: fault.Message + suggest.Hint(fault.Name, valid), Name: fault.Name}
+	}
+	if q.at == nil {
+		return fault
+	}
+	return q.at.node.ErrorWithin(fault.Name, "%s: %v", q.at.name, fault)
+}

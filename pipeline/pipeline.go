@@ -1,0 +1,104 @@
+// Package pipeline takes experiment files to results: it checks and expands them,
+// finds their data, computes the tasks that a store lacks, and answers SQL over
+// what they made. It knows no statistics and draws nothing.
+//
+// [Load] gives a [Plan], and [Plan.Open] a [Session] on a store. To add ops of your
+// own, use packages op and cli instead. docs/experiment-file.md describes the files.
+package pipeline
+
+import (
+	"fmt"
+	"io/fs"
+	"slices"
+
+	"github.com/reprise/reprise/pipeline/dataset"
+	"github.com/reprise/reprise/pipeline/internal/codehash"
+	"github.com/reprise/reprise/pipeline/internal/plan"
+	"github.com/reprise/reprise/pipeline/internal/script"
+	"github.com/reprise/reprise/pipeline/internal/units"
+	"github.com/reprise/reprise/pipeline/op"
+)
+
+// Catalog is what a program offers to experiment files.
+type Catalog struct {
+	Ops []*op.Op
+	// BuiltIns names the experiments that Source gives.
+	BuiltIns []string
+	Source   func(name string) (text []byte, found bool)
+	// Modules holds the code of the ops. An op whose code is not there, nor in a
+	// module with a version, is computed again whenever the program is rebuilt.
+	Modules []Module
+}
+
+// Module is the source of a Go module, from its root.
+type Module struct {
+	Path   string // empty for the program's main module
+	Source fs.FS
+}
+
+// Bytes is an amount of memory, written as "500M" or "4G".
+type Bytes = units.Bytes
+
+// Duration is a length of time, written as "90s", "1h30m", "7d" or "2:00:00".
+type Duration = units.Duration
+
+// Request says which experiments to plan, and how.
+type Request struct {
+	Experiments []string // files, built-in names or papers; none means every built-in
+	Profile     string
+	Sets        []string // each STEP.PARAM=VALUE
+	Sweeps      []string // each STEP.PARAM=VALUE,VALUE
+	MaxMemory   Bytes    // a task that needs more is refused; zero for no limit
+}
+
+// Plan is some checked experiments, expanded into tasks.
+type Plan struct {
+	Experiments []*Experiment
+
+	graph   *plan.Plan
+	ops     []*op.Op
+	hasher  *codehash.Hasher
+	profile string
+}
+
+// Load checks and expands experiments. An error names the file, the line and,
+// for a misspelling, the nearest valid name.
+func Load(c Catalog, r Request) (*Plan, error) {
+	for i, o := range c.Ops {
+		if o.Name == script.OpName || slices.ContainsFunc(c.Ops[:i], func(other *op.Op) bool { return other.Name == o.Name }) {
+			return nil, fmt.Errorf("this program has two ops named %s; rename the one in %s", o.Name, o.Package)
+		}
+	}
+	if c.Source == nil {
+		c.Source = func(string) ([]byte, bool) { return nil, false }
+	}
+	graph, err := plan.Load(plan.Request{
+		Ops: c.Ops, BuiltIns: c.BuiltIns, Source: c.Source,
+		Experiments: r.Experiments, Profile: r.Profile, Sets: r.Sets, Sweeps: r.Sweeps, MaxMemory: int64(r.MaxMemory),
+	})
+	if err != nil {
+		return nil, err
+	}
+	if _, err := graph.Locate(dataset.Library{}.Find); err != nil {
+		return nil, err
+	}
+	modules := make([]codehash.Module, len(c.Modules))
+	for i, m := range c.Modules {
+		modules[i] = codehash.Module(m)
+	}
+	p := &Plan{graph: graph, ops: c.Ops, hasher: codehash.New(modules...), profile: r.Profile}
+	for _, e := range graph.Experiments {
+		p.Experiments = append(p.Experiments, &Experiment{Name: e.Name, Argument: e.Arg, Title: e.Title, About: e.About, file: e})
+	}
+	return p, nil
+}
+
+// Datasets lists the published data sets that the plan reads.
+func (p *Plan) Datasets() []dataset.Dataset { return p.graph.Uses() }
+
+// Locate finds the plan's data sets in a library, and returns those that are
+// missing. Their steps run on stand-ins, or are skipped if the set is optional.
+// A plan that has not been located has none of them.
+func (p *Plan) Locate(library dataset.Library) (missing []dataset.Dataset, err error) {
+	return p.graph.Locate(library.Find)
+}

@@ -1,0 +1,196 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"sync"
+
+	"github.com/reprise/reprise/pipeline/internal/local"
+	"github.com/reprise/reprise/pipeline/internal/plan"
+	"github.com/reprise/reprise/pipeline/internal/schedule"
+	"github.com/reprise/reprise/pipeline/internal/work"
+	"github.com/reprise/reprise/results/store"
+)
+
+// Options says where and how a session computes.
+type Options struct {
+	Store    string // its folder
+	ReadOnly bool   // create nothing, and compute nothing
+	Jobs     int    // threads in all; zero for one on each CPU
+	// MaxMemory bounds the sum of the estimates of the tasks that run together.
+	// Zero means [MachineMemory].
+	MaxMemory Bytes
+	// Log, if set, is given a line for each step that computed something, and a
+	// message for each task that fails. It may be called from any goroutine.
+	Log func(message string, failure bool)
+}
+
+// MachineMemory returns the memory that this process may use.
+func MachineMemory() Bytes { return Bytes(local.MachineMemory()) }
+
+// Session is a plan at work on a store. Status may be called at any time. The
+// methods that read results may be called together, but not beside one that
+// computes tasks.
+type Session struct {
+	plan    *Plan
+	options Options
+	store   *store.Store
+	run     *schedule.Run
+	lease   *store.Lease // from the first call of Run
+
+	mu      sync.Mutex
+	derived map[*plan.Experiment][]store.Key
+}
+
+// Status is a run's progress at one moment.
+type Status = schedule.Status
+
+// Running is a task under way.
+type Running = schedule.Running
+
+// shownFailures bounds the failures of one step that are logged.
+const shownFailures = 5
+
+// Open opens a store for the plan. The caller closes the session.
+func (p *Plan) Open(o Options) (*Session, error) {
+	mode := store.Write
+	if o.ReadOnly {
+		mode = store.Read
+	}
+	if o.Log == nil {
+		o.Log = func(string, bool) {}
+	}
+	o.Jobs, o.MaxMemory = cmp.Or(o.Jobs, runtime.GOMAXPROCS(0)), cmp.Or(o.MaxMemory, MachineMemory())
+	st, err := store.Open(o.Store, mode)
+	if err != nil {
+		return nil, err
+	}
+	run, err := schedule.New(p.graph, st, p.hasher)
+	if err != nil {
+		return nil, errors.Join(err, st.Close())
+	}
+	failures := map[*plan.Step]int{}
+	run.Progress.OnFailure = func(t *plan.Task, err error) {
+		if failures[t.Step]++; failures[t.Step] <= shownFailures {
+			o.Log(fmt.Sprintf("%s: %v", t.Label(), err), true)
+		} else if failures[t.Step] == shownFailures+1 {
+			o.Log(t.Step.Label()+": more of its tasks have failed; the report lists them", true)
+		}
+	}
+	run.Progress.OnStep = func(s *plan.Step, ran int, seconds float64) {
+		o.Log(fmt.Sprintf("%s: ran %d of %d in %.1f s", s.Label(), ran, len(s.Tasks), seconds), false)
+	}
+	return &Session{plan: p, options: o, store: st, run: run, derived: map[*plan.Experiment][]store.Key{}}, nil
+}
+
+// Jobs returns the number of threads that the session may use.
+func (s *Session) Jobs() int { return s.options.Jobs }
+
+// Status describes the work under way.
+func (s *Session) Status() Status { return s.run.Progress.Status() }
+
+// Look finds what the store has of the plan, and computes nothing.
+func (s *Session) Look(ctx context.Context) error { return s.run.Look(ctx) }
+
+func (s *Session) local() work.Executor {
+	return local.Executor{Store: s.store, Ops: s.plan.ops, Threads: s.options.Jobs, Memory: int64(s.options.MaxMemory)}
+}
+
+// Run computes the tasks that the store lacks. A task that fails is no error of
+// Run: see [Session.Counts]. If the context ends, what has finished is kept.
+func (s *Session) Run(ctx context.Context) error {
+	if err := s.begin(); err != nil {
+		return err
+	}
+	return s.run.Compute(ctx, s.local(), nil)
+}
+
+// Repair is like Run for only the tasks whose stored results are damaged.
+func (s *Session) Repair(ctx context.Context) error {
+	return s.run.Compute(ctx, s.local(), func(key store.Key) bool {
+		_, recorded := s.store.Record(key)
+		return recorded
+	})
+}
+
+// runName is the name under which the store keeps the latest run of an experiment
+// at a profile. It does not change when the project's folder moves.
+func (s *Session) runName(e *Experiment) string {
+	name := e.Name
+	if path, err := filepath.Rel(s.store.Dir(), e.file.Path); e.file.Path != "" && err == nil {
+		name = filepath.ToSlash(path)
+	}
+	return name + " " + cmp.Or(s.plan.profile, "full")
+}
+
+// begin shields the run's results from a collection.
+func (s *Session) begin() (err error) {
+	if s.lease != nil {
+		return nil
+	}
+	var runs []string
+	for _, e := range s.plan.Experiments {
+		runs = append(runs, s.runName(e))
+	}
+	ops := []string{derivedOp}
+	for _, step := range s.plan.graph.Steps {
+		ops = append(ops, step.Op.Name)
+	}
+	slices.Sort(ops)
+	s.lease, err = s.store.Begin(runs, slices.Compact(ops))
+	return err
+}
+
+// Close makes the results durable. After Run, it records what the run needs, so
+// that a collection keeps it.
+func (s *Session) Close() (err error) {
+	if s.lease == nil {
+		return s.store.Close()
+	}
+	allComplete := true
+	for _, e := range s.plan.Experiments {
+		keys, complete := s.keys(e)
+		err, allComplete = errors.Join(err, s.lease.Keep(s.runName(e), keys, complete)), allComplete && complete
+	}
+	return cmp.Or(errors.Join(err, s.store.Close()), s.lease.End(allComplete))
+}
+
+// keys lists what an experiment needs, and reports whether that is all of it.
+func (s *Session) keys(e *Experiment) (keys []store.Key, complete bool) {
+	complete = true
+	for _, step := range plan.Ancestry(e.file.Steps...) {
+		for _, t := range step.Tasks {
+			result := s.run.Results[t.ID]
+			if complete = complete && (result.State.Done() || result.State == schedule.Skipped); result.Key != (store.Key{}) {
+				keys = append(keys, result.Key)
+			}
+		}
+	}
+	derived := s.derived[e.file]
+	slices.SortFunc(derived, func(a, b store.Key) int { return slices.Compare(a[:], b[:]) })
+	return append(keys, slices.Compact(derived)...), complete
+}
+
+// Counts sorts the tasks of a run. It leaves out those of steps that are skipped
+// for want of an optional data set.
+type Counts struct {
+	Tasks   int `json:"tasks"`
+	Ran     int `json:"ran"`
+	Cached  int `json:"cached"`
+	Failed  int `json:"failed"`
+	Blocked int `json:"blocked"` // not run, since an input is not there
+}
+
+// Counts counts the tasks so far.
+func (s *Session) Counts() Counts {
+	var n [schedule.Skipped + 1]int
+	for _, result := range s.run.Results {
+		n[result.State]++
+	}
+	return Counts{len(s.run.Results) - n[schedule.Skipped], n[schedule.Ran], n[schedule.Cached], n[schedule.Failed], n[schedule.Blocked]}
+}

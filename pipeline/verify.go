@@ -1,0 +1,82 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/reprise/reprise/pipeline/internal/plan"
+	"github.com/reprise/reprise/pipeline/internal/schedule"
+)
+
+// Verification is the outcome of computing stored tasks again.
+type Verification struct {
+	Checked  int
+	Absent   int // tasks that have not been run
+	Measured int // timed scripts, whose outputs may be measurements
+	Faults   []Failure
+}
+
+// Verify computes stored tasks again and compares the bytes: all of them, or if
+// sample is positive that many, drawn evenly from the steps. It stores nothing.
+func (s *Session) Verify(ctx context.Context, sample int) (Verification, error) {
+	var v Verification
+	if err := s.run.Look(ctx); err != nil {
+		return v, err
+	}
+	var bySteps [][]*plan.Task
+	for _, step := range s.plan.graph.Steps {
+		var tasks []*plan.Task
+		for _, t := range step.Tasks {
+			switch result := s.run.Results[t.ID]; {
+			case result.State == schedule.Skipped:
+			case !result.State.Done():
+				if _, recorded := s.store.Record(result.Key); recorded {
+					v.Faults = append(v.Faults, Failure{t.Label(), errLost})
+				} else {
+					v.Absent++
+				}
+			case step.Script != nil && step.Needs.Timed:
+				v.Measured++
+			default:
+				tasks = append(tasks, t)
+			}
+		}
+		if err := s.run.SameReplicates(step); err != nil {
+			v.Faults = append(v.Faults, Failure{step.Label(), err})
+		}
+		bySteps = append(bySteps, tasks)
+	}
+	tasks := draw(bySteps, sample)
+	faults, err := s.run.Verify(ctx, s.local(), tasks)
+	for _, t := range tasks {
+		if faults[t.ID] != nil {
+			v.Faults = append(v.Faults, Failure{t.Label(), faults[t.ID]})
+		}
+	}
+	v.Checked = len(tasks)
+	return v, err
+}
+
+var errLost = errors.New("a stored output is missing or cut short; the next run will compute it again")
+
+// draw takes a task from each group in turn. Each call draws afresh, so that
+// repeated checks cover more.
+func draw(groups [][]*plan.Task, sample int) []*plan.Task {
+	all := slices.Concat(groups...)
+	if sample <= 0 || sample >= len(all) {
+		return all
+	}
+	var chosen []*plan.Task
+	for i := rand.IntN(len(groups)); len(chosen) < sample; i++ {
+		if group := &groups[i%len(groups)]; len(*group) > 0 {
+			k := rand.IntN(len(*group))
+			chosen = append(chosen, (*group)[k])
+			(*group)[k] = (*group)[0]
+			*group = (*group)[1:]
+		}
+	}
+	slices.SortFunc(chosen, func(a, b *plan.Task) int { return a.ID - b.ID })
+	return chosen
+}
