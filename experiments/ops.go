@@ -8,6 +8,9 @@ import (
 	"github.com/reprise/reprise/experiments/internal/dlsn/school"
 	"github.com/reprise/reprise/experiments/internal/dlsn/score"
 	"github.com/reprise/reprise/experiments/internal/dlsn/simulate"
+	"github.com/reprise/reprise/experiments/internal/exchange"
+	"github.com/reprise/reprise/experiments/internal/lgssm"
+	"github.com/reprise/reprise/experiments/internal/stochvol"
 	"github.com/reprise/reprise/pipeline/op"
 )
 
@@ -15,6 +18,9 @@ import (
 func Ops() []*op.Op {
 	return slices.Concat[[]*op.Op](
 		// One line for each package of ops.
+		lgssm.Ops(),
+		exchange.Ops(),
+		stochvol.Ops(),
 		[]*op.Op{simulate.Op(), gp.Op()},
 		school.Ops(),
 		dlsn.Ops(),
