@@ -181,6 +181,6 @@ func (l *learner) online(o observation, time int) {
 	}
 	gain := min(1, math.Pow(float64(onlineMemory)/float64(time), 2))
 	for range onlineIterations {
-		l.iterate(gain, 0.5)
+		l.iterate(gain, trackingGain)
 	}
 }

@@ -1,7 +1,6 @@
 package hmc
 
 import (
-	"math"
 	"slices"
 
 	"github.com/reprise/reprise/inference/hmc/internal/pairs"
@@ -11,26 +10,13 @@ import (
 	"github.com/reprise/reprise/numerics/vec"
 )
 
-var (
-	// trajectoryLength is about a quarter of an orbit where the mass matrix is right.
-	trajectoryLength = 1.7
-	targetAcceptance = 0.75
-)
-
-const (
-	maxLeapfrogs = 48
-	firstStep    = 0.3
-	leastStep    = 1e-6
-	// divergence is the error in energy beyond which a trajectory has blown up.
-	divergence = 50
-)
-
 // chain is one Markov chain. Its path may begin before the target's window.
 type chain struct {
 	random     *rng.Stream
 	path       []float64
 	fit        pairs.Fit // of the window
 	acceptance float64   // of the last move
+	climb      float64   // the rise of the log density in the last move
 }
 
 // workspace is the scratch space of one thread.
@@ -104,86 +90,45 @@ func (g *target) propagate(dst, previous []float64, random *rng.Stream) {
 // extend adds a time to every path. Call focus afterwards.
 func (e *ensemble) extend(o observation) {
 	e.observations = append(e.observations, o)
-	e.pool.For(len(e.chains), func(_, k int) {
+	e.pool.For(len(e.chains), func(worker, k int) {
 		c := e.chains[k]
 		previous := e.latest(c)
 		c.path = append(c.path, make([]float64, e.width)...)
 		if e.propagate(e.latest(c), previous, c.random); previous == nil {
 			o.sharpen(c.path)
 		}
+		e.rein(e.latest(c), o, e.workspaces[worker].Evaluator)
 	})
 }
 
-// move makes one Hamiltonian move of every chain, which leaves the target
-// invariant, and returns the mean probability of acceptance.
-func (e *ensemble) move() float64 { return e.moveWithRetries(0) }
-
-// warm is a move whose draws are discarded. It tunes the step size with the given
-// gain, and retries with smaller steps where a chain is too far out to move at all.
-func (e *ensemble) warm(gain float64) {
-	const retries = 6
-	acceptance := e.moveWithRetries(retries)
-	e.step = min(max(e.step*math.Exp(gain*(acceptance-targetAcceptance)), leastStep), 1)
+// rein draws new positions towards the origin until their rates are not absurd.
+// Counts with the dot-product link need it: one long vector can give a rate
+// beside which nothing else in the likelihood matters.
+func (g *target) rein(u []float64, o observation, e *pairs.Evaluator) {
+	if g.model.Link != dlsn.DotProduct || g.model.Edges != dlsn.Count || o.y == nil {
+		return
+	}
+	allowed := vec.Sum(o.variance) + float64(g.nodes)
+	for try := 0; try < 50 && -e.Measure(u, o.y, g.params.Alpha).Score[0] > allowed; try++ {
+		vec.Scale(u, 0.9, u)
+	}
 }
 
-func (e *ensemble) moveWithRetries(retries int) (acceptance float64) {
-	if e.stale {
-		e.factorise()
+// advance adds a snapshot, and warms the chains on the latest lag times: for the
+// given number of moves, and for more while they are far from equilibrium.
+func (e *ensemble) advance(o observation, lag, moves int) {
+	const (
+		firstMoves = 30 // at the first snapshot the chains and the step size start cold
+		extraMoves = 30
+	)
+	if len(e.observations) == 0 {
+		moves += firstMoves
 	}
-	size := len(e.window) * e.width
-	e.pool.For(len(e.chains), func(worker, k int) {
-		c, w := e.chains[k], &e.workspaces[worker]
-		for _, s := range []*[]float64{&w.position, &w.momentum, &w.scratch} {
-			*s = slices.Grow((*s)[:0], size)[:size]
+	e.extend(o)
+	e.focus(lag)
+	for move := range moves + extraMoves {
+		if settled := e.warm(trackingGain); settled && move+1 >= moves {
+			break
 		}
-		if e.stale {
-			c.fit = e.fit(c.path[len(c.path)-size:], w.Evaluator)
-		}
-		// Varying the step breaks up periodic orbits, and lets a chain through stiff places.
-		step := e.step * (0.6 + 0.8*c.random.Float64())
-		leapfrogs := int(min(math.Ceil(trajectoryLength/e.step), maxLeapfrogs))
-		loss := e.trajectory(c, w, step, leapfrogs)
-		c.acceptance = math.Exp(-max(loss, 0))
-		for try := 0; try < retries && loss > divergence; try++ {
-			step /= 3
-			loss = e.trajectory(c, w, step, leapfrogs)
-		}
-	})
-	e.stale = false
-	for _, c := range e.chains {
-		acceptance += c.acceptance / float64(len(e.chains))
 	}
-	return acceptance
-}
-
-// trajectory integrates from the chain's window by the drift-kick-drift leapfrog,
-// and accepts the end by the Metropolis rule. It returns the rise in energy, which
-// is infinite if the numbers broke down.
-func (g *target) trajectory(c *chain, w *workspace, step float64, leapfrogs int) float64 {
-	frozen := len(c.path) - len(w.position)
-	current, anchor := c.path[frozen:], c.path[max(frozen-g.width, 0):frozen]
-	before := g.drawMomentum(w.momentum, w.scratch, c.random) - g.logPrior(current, anchor, w.scratch) - c.fit.LogLikelihood
-
-	copy(w.position, current)
-	drift := step / 2
-	for range leapfrogs {
-		g.velocity(w.scratch, w.momentum)
-		vec.Axpy(w.position, drift, w.scratch)
-		g.gradient(w.scratch, w.position, anchor, w.Evaluator)
-		vec.Axpy(w.momentum, step, w.scratch)
-		drift = step
-	}
-	g.velocity(w.scratch, w.momentum)
-	vec.Axpy(w.position, step/2, w.scratch)
-
-	kinetic, fit := vec.Dot(w.momentum, w.scratch)/2, g.fit(w.position, w.Evaluator)
-	rise := kinetic - g.logPrior(w.position, anchor, w.scratch) - fit.LogLikelihood - before
-	if math.IsNaN(rise) || math.IsInf(rise, 0) {
-		return math.Inf(1)
-	}
-	if math.Log(c.random.Float64()) < -rise {
-		copy(current, w.position)
-		c.fit = fit
-	}
-	return rise
 }

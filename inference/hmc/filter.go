@@ -13,10 +13,8 @@ import (
 	"github.com/reprise/reprise/numerics/rng"
 )
 
-const (
-	firstMoves    = 30 // discarded at the first snapshot, where the chains and the step size start cold
-	forecastDraws = 4  // of the next positions, for each draw of the present ones
-)
+// forecastDraws is the number of next positions drawn for each draw of the present ones.
+const forecastDraws = 4
 
 // FilterOptions set the work that a [Filter] does for each snapshot.
 type FilterOptions struct {
@@ -115,24 +113,12 @@ func (f *Filter) step(o observation) (Estimate, Health, error) {
 			f.draws, points = append(f.draws, slices.Clone(e.latest(c))), append(points, e.byNode(e.latest(c)))
 		}
 	}
+	e.tune(trackingGain, health.Acceptance)
 	health.ESS = f.effectiveSize(points)
 	estimate := Estimate{Expectation: e.expect(f.draws, e.workspaces[0].Evaluator)}
 	err := e.locate(&estimate, points, f.positions)
 	f.positions = slices.Clone(estimate.Positions)
 	return estimate, health, err
-}
-
-// advance adds a snapshot, and warms the chains on the latest lag times.
-func (e *ensemble) advance(o observation, lag, moves int) {
-	const gain = 0.7
-	if len(e.observations) == 0 {
-		moves += firstMoves
-	}
-	e.extend(o)
-	e.focus(lag)
-	for range moves {
-		e.warm(gain)
-	}
 }
 
 func (f *Filter) effectiveSize(points [][]float64) float64 {

@@ -126,10 +126,9 @@ func (r Result) Warnings() (warnings []string) {
 	if r.Learning.Bounded {
 		warn("the estimate (alpha %.3g, sigma %.3g, phi %.3g) is at the edge of the range searched; the data do not determine it", r.Params.Alpha, r.Params.Sigma, r.Params.Phi)
 	}
-	const leastAcceptance = 0.2
 	stuck := 0
 	for _, health := range r.Health {
-		if health.Acceptance < leastAcceptance {
+		if health.Acceptance < stuckAcceptance {
 			stuck++
 		}
 	}

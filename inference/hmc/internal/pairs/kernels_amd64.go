@@ -5,16 +5,28 @@
 package pairs
 
 //go:noescape
+func affinityDistancePlaneAVX2(x []float32, u []float32, stride int, from int, to int)
+
+//go:noescape
+func scatterDistancePlaneAVX2(rows []float32, columns []float32, slope []float32, u []float32, stride int, from int, to int)
+
+//go:noescape
 func affinityDistanceAVX2(x []float32, u []float32, stride int, from int, to int)
 
 //go:noescape
-func scatterDistanceAVX2(rows []float32, columns []float32, slope []float32, u []float32, from int, to int)
+func scatterDistanceAVX2(rows []float32, columns []float32, slope []float32, u []float32, stride int, from int, to int)
+
+//go:noescape
+func affinityDotPlaneAVX2(x []float32, u []float32, stride int, from int, to int)
+
+//go:noescape
+func scatterDotPlaneAVX2(rows []float32, columns []float32, slope []float32, u []float32, stride int, from int, to int)
 
 //go:noescape
 func affinityDotAVX2(x []float32, u []float32, stride int, from int, to int)
 
 //go:noescape
-func scatterDotAVX2(rows []float32, columns []float32, slope []float32, u []float32, from int, to int)
+func scatterDotAVX2(rows []float32, columns []float32, slope []float32, u []float32, stride int, from int, to int)
 
 //go:noescape
 func slopeBernoulliDistanceAVX2(x []float32, y []float32, alpha float32)

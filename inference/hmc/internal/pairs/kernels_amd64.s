@@ -4,44 +4,43 @@
 
 #include "textflag.h"
 
-// func affinityDistanceAVX2(x []float32, u []float32, stride int, from int, to int)
+// func affinityDistancePlaneAVX2(x []float32, u []float32, stride int, from int, to int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·affinityDistanceAVX2(SB), NOSPLIT, $0-72
+TEXT ·affinityDistancePlaneAVX2(SB), NOSPLIT, $0-72
 	MOVQ     x_base+0(FP), AX
 	MOVQ     u_base+24(FP), CX
 	MOVQ     stride+48(FP), DX
 	MOVQ     from+56(FP), BX
 	MOVQ     to+64(FP), SI
 	MOVQ     u_len+32(FP), DI
+	LEAQ     (CX)(DX*4), DX
 	LEAQ     (CX)(DI*4), DI
 	VPCMPEQD Y0, Y0, Y0
 	VPSLLD   $0x1f, Y0, Y0
+	VXORPS   Y1, Y1, Y1
+	VMOVUPS  f2b8cbccc<>+0(SB), Y1
 
 row:
-	XORQ R8, R8
+	VBROADCASTSS (CX)(BX*4), Y2
+	VBROADCASTSS (DX)(BX*4), Y3
+	XORQ         DI, DI
 
 vector:
-	VXORPS  Y1, Y1, Y1
-	VMOVUPS f2b8cbccc<>+0(SB), Y1
-	MOVQ    CX, R9
-
-dimension:
-	VBROADCASTSS (R9)(BX*4), Y2
-	VSUBPS       (R9)(R8*4), Y2, Y2
-	VFMADD231PS  Y2, Y2, Y1
-	LEAQ         (R9)(DX*4), R9
-	CMPQ         R9, DI
-	JCS          dimension
-	VSQRTPS      Y1, Y1
-	VXORPS       Y0, Y1, Y1
-	VMOVUPS      Y1, (AX)
-	ADDQ         $0x20, AX
-	ADDQ         $0x08, R8
-	CMPQ         R8, BX
-	JLT          vector
-	ADDQ         $0x01, BX
-	CMPQ         BX, SI
-	JLT          row
+	VMOVAPS     Y1, Y4
+	VSUBPS      (CX)(DI*4), Y2, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VSUBPS      (DX)(DI*4), Y3, Y5
+	VFMADD231PS Y5, Y5, Y4
+	VSQRTPS     Y4, Y4
+	VXORPS      Y0, Y4, Y4
+	VMOVUPS     Y4, (AX)
+	ADDQ        $0x20, AX
+	ADDQ        $0x08, DI
+	CMPQ        DI, BX
+	JLT         vector
+	ADDQ        $0x01, BX
+	CMPQ        BX, SI
+	JLT         row
 	VZEROUPPER
 	RET
 
@@ -55,29 +54,129 @@ DATA f2b8cbccc<>+24(SB)/4, $0x2b8cbccc
 DATA f2b8cbccc<>+28(SB)/4, $0x2b8cbccc
 GLOBL f2b8cbccc<>(SB), RODATA|NOPTR, $32
 
-// func scatterDistanceAVX2(rows []float32, columns []float32, slope []float32, u []float32, from int, to int)
+// func scatterDistancePlaneAVX2(rows []float32, columns []float32, slope []float32, u []float32, stride int, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·scatterDistanceAVX2(SB), NOSPLIT, $0-112
+TEXT ·scatterDistancePlaneAVX2(SB), NOSPLIT, $0-120
 	MOVQ rows_base+0(FP), AX
 	MOVQ columns_base+24(FP), CX
-	MOVQ slope_base+48(FP), DX
-	MOVQ u_base+72(FP), BX
-	MOVQ from+96(FP), SI
-	MOVQ to+104(FP), DI
+	MOVQ u_base+72(FP), DX
+	MOVQ stride+96(FP), BX
+	LEAQ (AX)(BX*4), SI
+	LEAQ (CX)(BX*4), DI
+	LEAQ (DX)(BX*4), BX
+	MOVQ slope_base+48(FP), R8
+	MOVQ from+104(FP), R9
+	MOVQ to+112(FP), R10
 
 row:
-	VBROADCASTSS (BX)(SI*4), Y0
+	VBROADCASTSS (DX)(R9*4), Y0
+	VXORPS       Y1, Y1, Y1
+	VBROADCASTSS (BX)(R9*4), Y2
+	VXORPS       Y3, Y3, Y3
+	XORQ         R11, R11
+
+vector:
+	VMOVUPS      (R8), Y4
+	VMOVUPS      (CX)(R11*4), Y5
+	VSUBPS       (DX)(R11*4), Y0, Y6
+	VFMADD231PS  Y6, Y4, Y1
+	VFNMADD231PS Y6, Y4, Y5
+	VMOVUPS      Y5, (CX)(R11*4)
+	VMOVUPS      (DI)(R11*4), Y5
+	VSUBPS       (BX)(R11*4), Y2, Y6
+	VFMADD231PS  Y6, Y4, Y3
+	VFNMADD231PS Y6, Y4, Y5
+	VMOVUPS      Y5, (DI)(R11*4)
+	ADDQ         $0x20, R8
+	ADDQ         $0x08, R11
+	CMPQ         R11, R9
+	JLT          vector
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPS       X1, X0, X0
+	VMOVHLPS     X0, X0, X1
+	VADDPS       X1, X0, X0
+	VMOVSHDUP    X0, X1
+	VADDSS       X1, X0, X0
+	VMOVSS       X0, (AX)(R9*4)
+	VEXTRACTF128 $0x01, Y3, X0
+	VADDPS       X3, X0, X0
+	VMOVHLPS     X0, X0, X1
+	VADDPS       X1, X0, X0
+	VMOVSHDUP    X0, X1
+	VADDSS       X1, X0, X0
+	VMOVSS       X0, (SI)(R9*4)
+	ADDQ         $0x01, R9
+	CMPQ         R9, R10
+	JLT          row
+	VZEROUPPER
+	RET
+
+// func affinityDistanceAVX2(x []float32, u []float32, stride int, from int, to int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·affinityDistanceAVX2(SB), NOSPLIT, $0-72
+	MOVQ     x_base+0(FP), AX
+	MOVQ     u_base+24(FP), CX
+	MOVQ     stride+48(FP), DX
+	MOVQ     from+56(FP), BX
+	MOVQ     to+64(FP), SI
+	MOVQ     u_len+32(FP), R8
+	LEAQ     (CX)(DX*4), DI
+	LEAQ     (CX)(R8*4), R8
+	VPCMPEQD Y0, Y0, Y0
+	VPSLLD   $0x1f, Y0, Y0
+	VXORPS   Y1, Y1, Y1
+	VMOVUPS  f2b8cbccc<>+0(SB), Y1
+
+row:
+	XORQ DI, DI
+
+vector:
+	VMOVAPS Y1, Y2
+	MOVQ    CX, R9
+
+dimension:
+	VBROADCASTSS (R9)(BX*4), Y3
+	VSUBPS       (R9)(DI*4), Y3, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	LEAQ         (R9)(DX*4), R9
+	CMPQ         R9, R8
+	JCS          dimension
+	VSQRTPS      Y2, Y2
+	VXORPS       Y0, Y2, Y2
+	VMOVUPS      Y2, (AX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x08, DI
+	CMPQ         DI, BX
+	JLT          vector
+	ADDQ         $0x01, BX
+	CMPQ         BX, SI
+	JLT          row
+	VZEROUPPER
+	RET
+
+// func scatterDistanceAVX2(rows []float32, columns []float32, slope []float32, u []float32, stride int, from int, to int)
+// Requires: AVX, FMA3
+TEXT ·scatterDistanceAVX2(SB), NOSPLIT, $0-120
+	MOVQ rows_base+0(FP), AX
+	MOVQ columns_base+24(FP), CX
+	MOVQ u_base+72(FP), DX
+	MOVQ slope_base+48(FP), BX
+	MOVQ from+104(FP), SI
+	MOVQ to+112(FP), DI
+
+row:
+	VBROADCASTSS (DX)(SI*4), Y0
 	VXORPS       Y1, Y1, Y1
 	XORQ         R8, R8
 
 vector:
-	VMOVUPS      (DX), Y2
+	VMOVUPS      (BX), Y2
 	VMOVUPS      (CX)(R8*4), Y3
-	VSUBPS       (BX)(R8*4), Y0, Y4
+	VSUBPS       (DX)(R8*4), Y0, Y4
 	VFMADD231PS  Y4, Y2, Y1
 	VFNMADD231PS Y4, Y2, Y3
 	VMOVUPS      Y3, (CX)(R8*4)
-	ADDQ         $0x20, DX
+	ADDQ         $0x20, BX
 	ADDQ         $0x08, R8
 	CMPQ         R8, SI
 	JLT          vector
@@ -94,6 +193,96 @@ vector:
 	VZEROUPPER
 	RET
 
+// func affinityDotPlaneAVX2(x []float32, u []float32, stride int, from int, to int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·affinityDotPlaneAVX2(SB), NOSPLIT, $0-72
+	MOVQ     x_base+0(FP), AX
+	MOVQ     u_base+24(FP), CX
+	MOVQ     stride+48(FP), DX
+	MOVQ     from+56(FP), BX
+	MOVQ     to+64(FP), SI
+	MOVQ     u_len+32(FP), DI
+	LEAQ     (CX)(DX*4), DX
+	LEAQ     (CX)(DI*4), DI
+	VPCMPEQD Y0, Y0, Y0
+	VPSLLD   $0x1f, Y0, Y0
+	VXORPS   Y0, Y0, Y0
+
+row:
+	VBROADCASTSS (CX)(BX*4), Y1
+	VBROADCASTSS (DX)(BX*4), Y2
+	XORQ         DI, DI
+
+vector:
+	VMOVAPS     Y0, Y3
+	VFMADD231PS (CX)(DI*4), Y1, Y3
+	VFMADD231PS (DX)(DI*4), Y2, Y3
+	VMOVUPS     Y3, (AX)
+	ADDQ        $0x20, AX
+	ADDQ        $0x08, DI
+	CMPQ        DI, BX
+	JLT         vector
+	ADDQ        $0x01, BX
+	CMPQ        BX, SI
+	JLT         row
+	VZEROUPPER
+	RET
+
+// func scatterDotPlaneAVX2(rows []float32, columns []float32, slope []float32, u []float32, stride int, from int, to int)
+// Requires: AVX, FMA3
+TEXT ·scatterDotPlaneAVX2(SB), NOSPLIT, $0-120
+	MOVQ rows_base+0(FP), AX
+	MOVQ columns_base+24(FP), CX
+	MOVQ u_base+72(FP), DX
+	MOVQ stride+96(FP), BX
+	LEAQ (AX)(BX*4), SI
+	LEAQ (CX)(BX*4), DI
+	LEAQ (DX)(BX*4), BX
+	MOVQ slope_base+48(FP), R8
+	MOVQ from+104(FP), R9
+	MOVQ to+112(FP), R10
+
+row:
+	VBROADCASTSS (DX)(R9*4), Y0
+	VXORPS       Y1, Y1, Y1
+	VBROADCASTSS (BX)(R9*4), Y2
+	VXORPS       Y3, Y3, Y3
+	XORQ         R11, R11
+
+vector:
+	VMOVUPS      (R8), Y4
+	VMOVUPS      (CX)(R11*4), Y5
+	VFMADD231PS  (DX)(R11*4), Y4, Y1
+	VFMADD231PS  Y0, Y4, Y5
+	VMOVUPS      Y5, (CX)(R11*4)
+	VMOVUPS      (DI)(R11*4), Y5
+	VFMADD231PS  (BX)(R11*4), Y4, Y3
+	VFMADD231PS  Y2, Y4, Y5
+	VMOVUPS      Y5, (DI)(R11*4)
+	ADDQ         $0x20, R8
+	ADDQ         $0x08, R11
+	CMPQ         R11, R9
+	JLT          vector
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPS       X1, X0, X0
+	VMOVHLPS     X0, X0, X1
+	VADDPS       X1, X0, X0
+	VMOVSHDUP    X0, X1
+	VADDSS       X1, X0, X0
+	VMOVSS       X0, (AX)(R9*4)
+	VEXTRACTF128 $0x01, Y3, X0
+	VADDPS       X3, X0, X0
+	VMOVHLPS     X0, X0, X1
+	VADDPS       X1, X0, X0
+	VMOVSHDUP    X0, X1
+	VADDSS       X1, X0, X0
+	VMOVSS       X0, (SI)(R9*4)
+	ADDQ         $0x01, R9
+	CMPQ         R9, R10
+	JLT          row
+	VZEROUPPER
+	RET
+
 // func affinityDotAVX2(x []float32, u []float32, stride int, from int, to int)
 // Requires: AVX, AVX2, FMA3
 TEXT ·affinityDotAVX2(SB), NOSPLIT, $0-72
@@ -102,28 +291,30 @@ TEXT ·affinityDotAVX2(SB), NOSPLIT, $0-72
 	MOVQ     stride+48(FP), DX
 	MOVQ     from+56(FP), BX
 	MOVQ     to+64(FP), SI
-	MOVQ     u_len+32(FP), DI
-	LEAQ     (CX)(DI*4), DI
+	MOVQ     u_len+32(FP), R8
+	LEAQ     (CX)(DX*4), DI
+	LEAQ     (CX)(R8*4), R8
 	VPCMPEQD Y0, Y0, Y0
 	VPSLLD   $0x1f, Y0, Y0
+	VXORPS   Y0, Y0, Y0
 
 row:
-	XORQ R8, R8
+	XORQ DI, DI
 
 vector:
-	VXORPS Y0, Y0, Y0
-	MOVQ   CX, R9
+	VMOVAPS Y0, Y1
+	MOVQ    CX, R9
 
 dimension:
-	VBROADCASTSS (R9)(BX*4), Y1
-	VFMADD231PS  (R9)(R8*4), Y1, Y0
+	VBROADCASTSS (R9)(BX*4), Y2
+	VFMADD231PS  (R9)(DI*4), Y2, Y1
 	LEAQ         (R9)(DX*4), R9
-	CMPQ         R9, DI
+	CMPQ         R9, R8
 	JCS          dimension
-	VMOVUPS      Y0, (AX)
+	VMOVUPS      Y1, (AX)
 	ADDQ         $0x20, AX
-	ADDQ         $0x08, R8
-	CMPQ         R8, BX
+	ADDQ         $0x08, DI
+	CMPQ         DI, BX
 	JLT          vector
 	ADDQ         $0x01, BX
 	CMPQ         BX, SI
@@ -131,28 +322,28 @@ dimension:
 	VZEROUPPER
 	RET
 
-// func scatterDotAVX2(rows []float32, columns []float32, slope []float32, u []float32, from int, to int)
+// func scatterDotAVX2(rows []float32, columns []float32, slope []float32, u []float32, stride int, from int, to int)
 // Requires: AVX, FMA3
-TEXT ·scatterDotAVX2(SB), NOSPLIT, $0-112
+TEXT ·scatterDotAVX2(SB), NOSPLIT, $0-120
 	MOVQ rows_base+0(FP), AX
 	MOVQ columns_base+24(FP), CX
-	MOVQ slope_base+48(FP), DX
-	MOVQ u_base+72(FP), BX
-	MOVQ from+96(FP), SI
-	MOVQ to+104(FP), DI
+	MOVQ u_base+72(FP), DX
+	MOVQ slope_base+48(FP), BX
+	MOVQ from+104(FP), SI
+	MOVQ to+112(FP), DI
 
 row:
-	VBROADCASTSS (BX)(SI*4), Y0
+	VBROADCASTSS (DX)(SI*4), Y0
 	VXORPS       Y1, Y1, Y1
 	XORQ         R8, R8
 
 vector:
-	VMOVUPS      (DX), Y2
+	VMOVUPS      (BX), Y2
 	VMOVUPS      (CX)(R8*4), Y3
-	VFMADD231PS  (BX)(R8*4), Y2, Y1
+	VFMADD231PS  (DX)(R8*4), Y2, Y1
 	VFMADD231PS  Y0, Y2, Y3
 	VMOVUPS      Y3, (CX)(R8*4)
-	ADDQ         $0x20, DX
+	ADDQ         $0x20, BX
 	ADDQ         $0x08, R8
 	CMPQ         R8, SI
 	JLT          vector
@@ -172,54 +363,151 @@ vector:
 // func slopeBernoulliDistanceAVX2(x []float32, y []float32, alpha float32)
 // Requires: AVX, AVX2, FMA3
 TEXT ·slopeBernoulliDistanceAVX2(SB), NOSPLIT, $0-52
+	VBROADCASTSS alpha+48(FP), Y0
 	MOVQ         x_base+0(FP), AX
 	MOVQ         y_base+24(FP), CX
-	VBROADCASTSS alpha+48(FP), Y0
-	MOVQ         x_base+0(FP), DX
-	XORQ         BX, BX
-	MOVQ         x_len+8(FP), SI
+	MOVQ         x_len+8(FP), DX
 
-vector:
-	VMOVUPS     (DX)(BX*4), Y1
-	VADDPS      Y1, Y0, Y2
-	VMOVUPS     (CX)(BX*4), Y3
+by4:
+	CMPQ        DX, $0x20
+	JLT         below4
+	VADDPS      (AX), Y0, Y1
+	VADDPS      32(AX), Y0, Y2
+	VADDPS      64(AX), Y0, Y3
+	VADDPS      96(AX), Y0, Y4
+	VMINPS      f42200000<>+0(SB), Y1, Y1
+	VMAXPS      fc2200000<>+0(SB), Y1, Y1
+	VMULPS      fbfb8aa3b<>+0(SB), Y1, Y1
 	VMINPS      f42200000<>+0(SB), Y2, Y2
 	VMAXPS      fc2200000<>+0(SB), Y2, Y2
 	VMULPS      fbfb8aa3b<>+0(SB), Y2, Y2
-	VCVTPS2DQ   Y2, Y4
-	VCVTDQ2PS   Y4, Y5
-	VSUBPS      Y5, Y2, Y2
-	VPSLLD      $0x17, Y4, Y4
-	VMOVUPS     f3aaf6433<>+0(SB), Y5
-	VFMADD213PS f3c1e5fb0<>+0(SB), Y2, Y5
-	VFMADD213PS f3d6357f7<>+0(SB), Y2, Y5
-	VFMADD213PS f3e75fd26<>+0(SB), Y2, Y5
-	VFMADD213PS f3f317218<>+0(SB), Y2, Y5
-	VFMADD213PS f3f800000<>+0(SB), Y2, Y5
-	VPADDD      Y4, Y5, Y2
-	VADDPS      f3f800000<>+0(SB), Y2, Y2
-	VMOVAPS     Y2, Y4
-	VFMSUB213PS f3f800000<>+0(SB), Y3, Y4
-	VMULPS      Y1, Y2, Y2
-	VDIVPS      Y2, Y4, Y4
-	VPSRAD      $0x1f, Y3, Y1
-	VANDNPS     Y4, Y1, Y4
-	VMOVUPS     Y4, (AX)(BX*4)
-	ADDQ        $0x08, BX
-	CMPQ        BX, SI
-	JLT         vector
+	VMINPS      f42200000<>+0(SB), Y3, Y3
+	VMAXPS      fc2200000<>+0(SB), Y3, Y3
+	VMULPS      fbfb8aa3b<>+0(SB), Y3, Y3
+	VMINPS      f42200000<>+0(SB), Y4, Y4
+	VMAXPS      fc2200000<>+0(SB), Y4, Y4
+	VMULPS      fbfb8aa3b<>+0(SB), Y4, Y4
+	VADDPS      f4b400000<>+0(SB), Y1, Y5
+	VSUBPS      f4b400000<>+0(SB), Y5, Y6
+	VSUBPS      Y6, Y1, Y1
+	VPSLLD      $0x17, Y5, Y5
+	VADDPS      f4b400000<>+0(SB), Y2, Y6
+	VSUBPS      f4b400000<>+0(SB), Y6, Y7
+	VSUBPS      Y7, Y2, Y2
+	VPSLLD      $0x17, Y6, Y6
+	VADDPS      f4b400000<>+0(SB), Y3, Y7
+	VSUBPS      f4b400000<>+0(SB), Y7, Y8
+	VSUBPS      Y8, Y3, Y3
+	VPSLLD      $0x17, Y7, Y7
+	VADDPS      f4b400000<>+0(SB), Y4, Y8
+	VSUBPS      f4b400000<>+0(SB), Y8, Y9
+	VSUBPS      Y9, Y4, Y4
+	VPSLLD      $0x17, Y8, Y8
+	VMOVUPS     f3aaf6433<>+0(SB), Y9
+	VMOVUPS     f3aaf6433<>+0(SB), Y10
+	VMOVUPS     f3aaf6433<>+0(SB), Y11
+	VMOVUPS     f3aaf6433<>+0(SB), Y12
+	VFMADD213PS f3c1e5fb0<>+0(SB), Y1, Y9
+	VFMADD213PS f3c1e5fb0<>+0(SB), Y2, Y10
+	VFMADD213PS f3c1e5fb0<>+0(SB), Y3, Y11
+	VFMADD213PS f3c1e5fb0<>+0(SB), Y4, Y12
+	VFMADD213PS f3d6357f7<>+0(SB), Y1, Y9
+	VFMADD213PS f3d6357f7<>+0(SB), Y2, Y10
+	VFMADD213PS f3d6357f7<>+0(SB), Y3, Y11
+	VFMADD213PS f3d6357f7<>+0(SB), Y4, Y12
+	VFMADD213PS f3e75fd26<>+0(SB), Y1, Y9
+	VFMADD213PS f3e75fd26<>+0(SB), Y2, Y10
+	VFMADD213PS f3e75fd26<>+0(SB), Y3, Y11
+	VFMADD213PS f3e75fd26<>+0(SB), Y4, Y12
+	VFMADD213PS f3f317218<>+0(SB), Y1, Y9
+	VFMADD213PS f3f317218<>+0(SB), Y2, Y10
+	VFMADD213PS f3f317218<>+0(SB), Y3, Y11
+	VFMADD213PS f3f317218<>+0(SB), Y4, Y12
+	VFMADD213PS f3f800000<>+0(SB), Y1, Y9
+	VFMADD213PS f3f800000<>+0(SB), Y2, Y10
+	VFMADD213PS f3f800000<>+0(SB), Y3, Y11
+	VFMADD213PS f3f800000<>+0(SB), Y4, Y12
+	VPADDD      Y5, Y9, Y9
+	VPADDD      Y6, Y10, Y10
+	VPADDD      Y7, Y11, Y11
+	VPADDD      Y8, Y12, Y12
+	VMOVUPS     (CX), Y1
+	VADDPS      f3f800000<>+0(SB), Y9, Y2
+	VMOVAPS     Y2, Y3
+	VFMSUB213PS f3f800000<>+0(SB), Y1, Y3
+	VMULPS      (AX), Y2, Y2
+	VDIVPS      Y2, Y3, Y3
+	VPSRAD      $0x1f, Y1, Y1
+	VANDNPS     Y3, Y1, Y3
+	VMOVUPS     Y3, (AX)
+	VMOVUPS     32(CX), Y1
+	VADDPS      f3f800000<>+0(SB), Y10, Y2
+	VMOVAPS     Y2, Y3
+	VFMSUB213PS f3f800000<>+0(SB), Y1, Y3
+	VMULPS      32(AX), Y2, Y2
+	VDIVPS      Y2, Y3, Y3
+	VPSRAD      $0x1f, Y1, Y1
+	VANDNPS     Y3, Y1, Y3
+	VMOVUPS     Y3, 32(AX)
+	VMOVUPS     64(CX), Y1
+	VADDPS      f3f800000<>+0(SB), Y11, Y2
+	VMOVAPS     Y2, Y3
+	VFMSUB213PS f3f800000<>+0(SB), Y1, Y3
+	VMULPS      64(AX), Y2, Y2
+	VDIVPS      Y2, Y3, Y3
+	VPSRAD      $0x1f, Y1, Y1
+	VANDNPS     Y3, Y1, Y3
+	VMOVUPS     Y3, 64(AX)
+	VMOVUPS     96(CX), Y1
+	VADDPS      f3f800000<>+0(SB), Y12, Y2
+	VMOVAPS     Y2, Y3
+	VFMSUB213PS f3f800000<>+0(SB), Y1, Y3
+	VMULPS      96(AX), Y2, Y2
+	VDIVPS      Y2, Y3, Y3
+	VPSRAD      $0x1f, Y1, Y1
+	VANDNPS     Y3, Y1, Y3
+	VMOVUPS     Y3, 96(AX)
+	ADDQ        $0x00000080, AX
+	ADDQ        $0x00000080, CX
+	SUBQ        $0x20, DX
+	JMP         by4
+
+below4:
+by1:
+	CMPQ        DX, $0x08
+	JLT         below1
+	VADDPS      (AX), Y0, Y1
+	VMINPS      f42200000<>+0(SB), Y1, Y1
+	VMAXPS      fc2200000<>+0(SB), Y1, Y1
+	VMULPS      fbfb8aa3b<>+0(SB), Y1, Y1
+	VADDPS      f4b400000<>+0(SB), Y1, Y2
+	VSUBPS      f4b400000<>+0(SB), Y2, Y3
+	VSUBPS      Y3, Y1, Y1
+	VPSLLD      $0x17, Y2, Y2
+	VMOVUPS     f3aaf6433<>+0(SB), Y3
+	VFMADD213PS f3c1e5fb0<>+0(SB), Y1, Y3
+	VFMADD213PS f3d6357f7<>+0(SB), Y1, Y3
+	VFMADD213PS f3e75fd26<>+0(SB), Y1, Y3
+	VFMADD213PS f3f317218<>+0(SB), Y1, Y3
+	VFMADD213PS f3f800000<>+0(SB), Y1, Y3
+	VPADDD      Y2, Y3, Y3
+	VMOVUPS     (CX), Y1
+	VADDPS      f3f800000<>+0(SB), Y3, Y2
+	VMOVAPS     Y2, Y3
+	VFMSUB213PS f3f800000<>+0(SB), Y1, Y3
+	VMULPS      (AX), Y2, Y2
+	VDIVPS      Y2, Y3, Y3
+	VPSRAD      $0x1f, Y1, Y1
+	VANDNPS     Y3, Y1, Y3
+	VMOVUPS     Y3, (AX)
+	ADDQ        $0x00000020, AX
+	ADDQ        $0x00000020, CX
+	SUBQ        $0x08, DX
+	JMP         by1
+
+below1:
 	VZEROUPPER
 	RET
-
-DATA f3f800000<>+0(SB)/4, $0x3f800000
-DATA f3f800000<>+4(SB)/4, $0x3f800000
-DATA f3f800000<>+8(SB)/4, $0x3f800000
-DATA f3f800000<>+12(SB)/4, $0x3f800000
-DATA f3f800000<>+16(SB)/4, $0x3f800000
-DATA f3f800000<>+20(SB)/4, $0x3f800000
-DATA f3f800000<>+24(SB)/4, $0x3f800000
-DATA f3f800000<>+28(SB)/4, $0x3f800000
-GLOBL f3f800000<>(SB), RODATA|NOPTR, $32
 
 DATA f42200000<>+0(SB)/4, $0x42200000
 DATA f42200000<>+4(SB)/4, $0x42200000
@@ -250,6 +538,16 @@ DATA fbfb8aa3b<>+20(SB)/4, $0xbfb8aa3b
 DATA fbfb8aa3b<>+24(SB)/4, $0xbfb8aa3b
 DATA fbfb8aa3b<>+28(SB)/4, $0xbfb8aa3b
 GLOBL fbfb8aa3b<>(SB), RODATA|NOPTR, $32
+
+DATA f4b400000<>+0(SB)/4, $0x4b400000
+DATA f4b400000<>+4(SB)/4, $0x4b400000
+DATA f4b400000<>+8(SB)/4, $0x4b400000
+DATA f4b400000<>+12(SB)/4, $0x4b400000
+DATA f4b400000<>+16(SB)/4, $0x4b400000
+DATA f4b400000<>+20(SB)/4, $0x4b400000
+DATA f4b400000<>+24(SB)/4, $0x4b400000
+DATA f4b400000<>+28(SB)/4, $0x4b400000
+GLOBL f4b400000<>(SB), RODATA|NOPTR, $32
 
 DATA f3aaf6433<>+0(SB)/4, $0x3aaf6433
 DATA f3aaf6433<>+4(SB)/4, $0x3aaf6433
@@ -301,44 +599,157 @@ DATA f3f317218<>+24(SB)/4, $0x3f317218
 DATA f3f317218<>+28(SB)/4, $0x3f317218
 GLOBL f3f317218<>(SB), RODATA|NOPTR, $32
 
+DATA f3f800000<>+0(SB)/4, $0x3f800000
+DATA f3f800000<>+4(SB)/4, $0x3f800000
+DATA f3f800000<>+8(SB)/4, $0x3f800000
+DATA f3f800000<>+12(SB)/4, $0x3f800000
+DATA f3f800000<>+16(SB)/4, $0x3f800000
+DATA f3f800000<>+20(SB)/4, $0x3f800000
+DATA f3f800000<>+24(SB)/4, $0x3f800000
+DATA f3f800000<>+28(SB)/4, $0x3f800000
+GLOBL f3f800000<>(SB), RODATA|NOPTR, $32
+
 // func slopeBernoulliDotAVX2(x []float32, y []float32, alpha float32)
 // Requires: AVX, AVX2, FMA3
 TEXT ·slopeBernoulliDotAVX2(SB), NOSPLIT, $0-52
+	VBROADCASTSS alpha+48(FP), Y0
 	MOVQ         x_base+0(FP), AX
 	MOVQ         y_base+24(FP), CX
-	VBROADCASTSS alpha+48(FP), Y0
-	MOVQ         x_base+0(FP), DX
-	XORQ         BX, BX
-	MOVQ         x_len+8(FP), SI
+	MOVQ         x_len+8(FP), DX
 
-vector:
-	VMOVUPS     (DX)(BX*4), Y1
-	VADDPS      Y1, Y0, Y1
-	VMOVUPS     (CX)(BX*4), Y2
+by4:
+	CMPQ        DX, $0x20
+	JLT         below4
+	VADDPS      (AX), Y0, Y1
+	VADDPS      32(AX), Y0, Y2
+	VADDPS      64(AX), Y0, Y3
+	VADDPS      96(AX), Y0, Y4
 	VMINPS      f42200000<>+0(SB), Y1, Y1
 	VMAXPS      fc2200000<>+0(SB), Y1, Y1
 	VMULPS      fbfb8aa3b<>+0(SB), Y1, Y1
-	VCVTPS2DQ   Y1, Y3
-	VCVTDQ2PS   Y3, Y4
-	VSUBPS      Y4, Y1, Y1
-	VPSLLD      $0x17, Y3, Y3
-	VMOVUPS     f3aaf6433<>+0(SB), Y4
-	VFMADD213PS f3c1e5fb0<>+0(SB), Y1, Y4
-	VFMADD213PS f3d6357f7<>+0(SB), Y1, Y4
-	VFMADD213PS f3e75fd26<>+0(SB), Y1, Y4
-	VFMADD213PS f3f317218<>+0(SB), Y1, Y4
-	VFMADD213PS f3f800000<>+0(SB), Y1, Y4
-	VPADDD      Y3, Y4, Y1
-	VADDPS      f3f800000<>+0(SB), Y1, Y1
-	VMOVAPS     Y1, Y3
-	VFMSUB213PS f3f800000<>+0(SB), Y2, Y3
-	VDIVPS      Y1, Y3, Y3
-	VPSRAD      $0x1f, Y2, Y1
+	VMINPS      f42200000<>+0(SB), Y2, Y2
+	VMAXPS      fc2200000<>+0(SB), Y2, Y2
+	VMULPS      fbfb8aa3b<>+0(SB), Y2, Y2
+	VMINPS      f42200000<>+0(SB), Y3, Y3
+	VMAXPS      fc2200000<>+0(SB), Y3, Y3
+	VMULPS      fbfb8aa3b<>+0(SB), Y3, Y3
+	VMINPS      f42200000<>+0(SB), Y4, Y4
+	VMAXPS      fc2200000<>+0(SB), Y4, Y4
+	VMULPS      fbfb8aa3b<>+0(SB), Y4, Y4
+	VADDPS      f4b400000<>+0(SB), Y1, Y5
+	VSUBPS      f4b400000<>+0(SB), Y5, Y6
+	VSUBPS      Y6, Y1, Y1
+	VPSLLD      $0x17, Y5, Y5
+	VADDPS      f4b400000<>+0(SB), Y2, Y6
+	VSUBPS      f4b400000<>+0(SB), Y6, Y7
+	VSUBPS      Y7, Y2, Y2
+	VPSLLD      $0x17, Y6, Y6
+	VADDPS      f4b400000<>+0(SB), Y3, Y7
+	VSUBPS      f4b400000<>+0(SB), Y7, Y8
+	VSUBPS      Y8, Y3, Y3
+	VPSLLD      $0x17, Y7, Y7
+	VADDPS      f4b400000<>+0(SB), Y4, Y8
+	VSUBPS      f4b400000<>+0(SB), Y8, Y9
+	VSUBPS      Y9, Y4, Y4
+	VPSLLD      $0x17, Y8, Y8
+	VMOVUPS     f3aaf6433<>+0(SB), Y9
+	VMOVUPS     f3aaf6433<>+0(SB), Y10
+	VMOVUPS     f3aaf6433<>+0(SB), Y11
+	VMOVUPS     f3aaf6433<>+0(SB), Y12
+	VFMADD213PS f3c1e5fb0<>+0(SB), Y1, Y9
+	VFMADD213PS f3c1e5fb0<>+0(SB), Y2, Y10
+	VFMADD213PS f3c1e5fb0<>+0(SB), Y3, Y11
+	VFMADD213PS f3c1e5fb0<>+0(SB), Y4, Y12
+	VFMADD213PS f3d6357f7<>+0(SB), Y1, Y9
+	VFMADD213PS f3d6357f7<>+0(SB), Y2, Y10
+	VFMADD213PS f3d6357f7<>+0(SB), Y3, Y11
+	VFMADD213PS f3d6357f7<>+0(SB), Y4, Y12
+	VFMADD213PS f3e75fd26<>+0(SB), Y1, Y9
+	VFMADD213PS f3e75fd26<>+0(SB), Y2, Y10
+	VFMADD213PS f3e75fd26<>+0(SB), Y3, Y11
+	VFMADD213PS f3e75fd26<>+0(SB), Y4, Y12
+	VFMADD213PS f3f317218<>+0(SB), Y1, Y9
+	VFMADD213PS f3f317218<>+0(SB), Y2, Y10
+	VFMADD213PS f3f317218<>+0(SB), Y3, Y11
+	VFMADD213PS f3f317218<>+0(SB), Y4, Y12
+	VFMADD213PS f3f800000<>+0(SB), Y1, Y9
+	VFMADD213PS f3f800000<>+0(SB), Y2, Y10
+	VFMADD213PS f3f800000<>+0(SB), Y3, Y11
+	VFMADD213PS f3f800000<>+0(SB), Y4, Y12
+	VPADDD      Y5, Y9, Y9
+	VPADDD      Y6, Y10, Y10
+	VPADDD      Y7, Y11, Y11
+	VPADDD      Y8, Y12, Y12
+	VMOVUPS     (CX), Y1
+	VADDPS      f3f800000<>+0(SB), Y9, Y2
+	VMOVAPS     Y2, Y3
+	VFMSUB213PS f3f800000<>+0(SB), Y1, Y3
+	VDIVPS      Y2, Y3, Y3
+	VPSRAD      $0x1f, Y1, Y1
 	VANDNPS     Y3, Y1, Y3
-	VMOVUPS     Y3, (AX)(BX*4)
-	ADDQ        $0x08, BX
-	CMPQ        BX, SI
-	JLT         vector
+	VMOVUPS     Y3, (AX)
+	VMOVUPS     32(CX), Y1
+	VADDPS      f3f800000<>+0(SB), Y10, Y2
+	VMOVAPS     Y2, Y3
+	VFMSUB213PS f3f800000<>+0(SB), Y1, Y3
+	VDIVPS      Y2, Y3, Y3
+	VPSRAD      $0x1f, Y1, Y1
+	VANDNPS     Y3, Y1, Y3
+	VMOVUPS     Y3, 32(AX)
+	VMOVUPS     64(CX), Y1
+	VADDPS      f3f800000<>+0(SB), Y11, Y2
+	VMOVAPS     Y2, Y3
+	VFMSUB213PS f3f800000<>+0(SB), Y1, Y3
+	VDIVPS      Y2, Y3, Y3
+	VPSRAD      $0x1f, Y1, Y1
+	VANDNPS     Y3, Y1, Y3
+	VMOVUPS     Y3, 64(AX)
+	VMOVUPS     96(CX), Y1
+	VADDPS      f3f800000<>+0(SB), Y12, Y2
+	VMOVAPS     Y2, Y3
+	VFMSUB213PS f3f800000<>+0(SB), Y1, Y3
+	VDIVPS      Y2, Y3, Y3
+	VPSRAD      $0x1f, Y1, Y1
+	VANDNPS     Y3, Y1, Y3
+	VMOVUPS     Y3, 96(AX)
+	ADDQ        $0x00000080, AX
+	ADDQ        $0x00000080, CX
+	SUBQ        $0x20, DX
+	JMP         by4
+
+below4:
+by1:
+	CMPQ        DX, $0x08
+	JLT         below1
+	VADDPS      (AX), Y0, Y1
+	VMINPS      f42200000<>+0(SB), Y1, Y1
+	VMAXPS      fc2200000<>+0(SB), Y1, Y1
+	VMULPS      fbfb8aa3b<>+0(SB), Y1, Y1
+	VADDPS      f4b400000<>+0(SB), Y1, Y2
+	VSUBPS      f4b400000<>+0(SB), Y2, Y3
+	VSUBPS      Y3, Y1, Y1
+	VPSLLD      $0x17, Y2, Y2
+	VMOVUPS     f3aaf6433<>+0(SB), Y3
+	VFMADD213PS f3c1e5fb0<>+0(SB), Y1, Y3
+	VFMADD213PS f3d6357f7<>+0(SB), Y1, Y3
+	VFMADD213PS f3e75fd26<>+0(SB), Y1, Y3
+	VFMADD213PS f3f317218<>+0(SB), Y1, Y3
+	VFMADD213PS f3f800000<>+0(SB), Y1, Y3
+	VPADDD      Y2, Y3, Y3
+	VMOVUPS     (CX), Y1
+	VADDPS      f3f800000<>+0(SB), Y3, Y2
+	VMOVAPS     Y2, Y3
+	VFMSUB213PS f3f800000<>+0(SB), Y1, Y3
+	VDIVPS      Y2, Y3, Y3
+	VPSRAD      $0x1f, Y1, Y1
+	VANDNPS     Y3, Y1, Y3
+	VMOVUPS     Y3, (AX)
+	ADDQ        $0x00000020, AX
+	ADDQ        $0x00000020, CX
+	SUBQ        $0x08, DX
+	JMP         by1
+
+below1:
 	VZEROUPPER
 	RET
 
@@ -366,8 +777,8 @@ vector:
 	VMINPS       f42200000<>+0(SB), Y10, Y10
 	VMAXPS       fc2200000<>+0(SB), Y10, Y10
 	VMULPS       f3fb8aa3b<>+0(SB), Y10, Y10
-	VCVTPS2DQ    Y10, Y11
-	VCVTDQ2PS    Y11, Y12
+	VADDPS       f4b400000<>+0(SB), Y10, Y11
+	VSUBPS       f4b400000<>+0(SB), Y11, Y12
 	VSUBPS       Y12, Y10, Y10
 	VPSLLD       $0x17, Y11, Y11
 	VMOVUPS      f3aaf6433<>+0(SB), Y12
@@ -376,35 +787,35 @@ vector:
 	VFMADD213PS  f3e75fd26<>+0(SB), Y10, Y12
 	VFMADD213PS  f3f317218<>+0(SB), Y10, Y12
 	VFMADD213PS  f3f800000<>+0(SB), Y10, Y12
-	VPADDD       Y11, Y12, Y10
-	VXORPS       Y11, Y11, Y11
-	VMAXPS       Y11, Y9, Y11
-	VMOVUPS      f3ba7f8dd<>+0(SB), Y12
-	VFMADD213PS  fbcee2cbc<>+0(SB), Y10, Y12
-	VFMADD213PS  f3d9ec0c1<>+0(SB), Y10, Y12
-	VFMADD213PS  fbe0b497a<>+0(SB), Y10, Y12
-	VFMADD213PS  f3e4358e6<>+0(SB), Y10, Y12
-	VFMADD213PS  fbe7e5082<>+0(SB), Y10, Y12
-	VFMADD213PS  f3eaa96ba<>+0(SB), Y10, Y12
-	VFMADD213PS  fbeffff46<>+0(SB), Y10, Y12
-	VFMADD213PS  f3f7fffff<>+0(SB), Y10, Y12
-	VFMADD231PS  Y10, Y12, Y11
-	VADDPS       f3f800000<>+0(SB), Y10, Y12
+	VPADDD       Y11, Y12, Y12
+	VXORPS       Y10, Y10, Y10
+	VMAXPS       Y10, Y9, Y10
+	VMOVUPS      f3ba7f8dd<>+0(SB), Y11
+	VFMADD213PS  fbcee2cbc<>+0(SB), Y12, Y11
+	VFMADD213PS  f3d9ec0c1<>+0(SB), Y12, Y11
+	VFMADD213PS  fbe0b497a<>+0(SB), Y12, Y11
+	VFMADD213PS  f3e4358e6<>+0(SB), Y12, Y11
+	VFMADD213PS  fbe7e5082<>+0(SB), Y12, Y11
+	VFMADD213PS  f3eaa96ba<>+0(SB), Y12, Y11
+	VFMADD213PS  fbeffff46<>+0(SB), Y12, Y11
+	VFMADD213PS  f3f7fffff<>+0(SB), Y12, Y11
+	VFMADD231PS  Y12, Y11, Y10
+	VADDPS       f3f800000<>+0(SB), Y12, Y11
 	VMOVUPS      f3f800000<>+0(SB), Y13
-	VDIVPS       Y12, Y13, Y12
-	VMULPS       Y10, Y12, Y10
-	VMULPS       Y10, Y12, Y13
-	VBLENDVPS    Y9, Y10, Y12, Y12
-	VMOVUPS      (AX)(DX*4), Y10
-	VFMSUB213PS  Y11, Y10, Y9
-	VSUBPS       Y12, Y10, Y11
-	VPSRAD       $0x1f, Y10, Y10
-	VANDNPS      Y9, Y10, Y9
-	VANDNPS      Y11, Y10, Y11
-	VANDNPS      Y13, Y10, Y13
+	VDIVPS       Y11, Y13, Y11
+	VMULPS       Y12, Y11, Y12
+	VMULPS       Y12, Y11, Y13
+	VBLENDVPS    Y9, Y12, Y11, Y11
+	VMOVUPS      (AX)(DX*4), Y12
+	VFMSUB213PS  Y10, Y12, Y9
+	VSUBPS       Y11, Y12, Y10
+	VPSRAD       $0x1f, Y12, Y11
+	VANDNPS      Y9, Y11, Y9
+	VANDNPS      Y10, Y11, Y10
+	VANDNPS      Y13, Y11, Y13
 	VADDPS       Y9, Y1, Y1
-	VADDPS       Y11, Y2, Y2
-	VFMADD231PS  Y8, Y11, Y3
+	VADDPS       Y10, Y2, Y2
+	VFMADD231PS  Y8, Y10, Y3
 	VADDPS       Y13, Y4, Y4
 	VMULPS       Y8, Y13, Y13
 	VADDPS       Y13, Y5, Y5
@@ -573,8 +984,8 @@ vector:
 	VMINPS      f42200000<>+0(SB), Y1, Y1
 	VMAXPS      fc2200000<>+0(SB), Y1, Y1
 	VMULPS      fbfb8aa3b<>+0(SB), Y1, Y1
-	VCVTPS2DQ   Y1, Y2
-	VCVTDQ2PS   Y2, Y3
+	VADDPS      f4b400000<>+0(SB), Y1, Y2
+	VSUBPS      f4b400000<>+0(SB), Y2, Y3
 	VSUBPS      Y3, Y1, Y1
 	VPSLLD      $0x17, Y2, Y2
 	VMOVUPS     f3aaf6433<>+0(SB), Y3
@@ -583,8 +994,8 @@ vector:
 	VFMADD213PS f3e75fd26<>+0(SB), Y1, Y3
 	VFMADD213PS f3f317218<>+0(SB), Y1, Y3
 	VFMADD213PS f3f800000<>+0(SB), Y1, Y3
-	VPADDD      Y2, Y3, Y1
-	VADDPS      f3f800000<>+0(SB), Y1, Y1
+	VPADDD      Y2, Y3, Y3
+	VADDPS      f3f800000<>+0(SB), Y3, Y1
 	VMOVUPS     f3f800000<>+0(SB), Y2
 	VDIVPS      Y1, Y2, Y1
 	VADDPS      (AX)(DX*4), Y1, Y1
@@ -598,77 +1009,263 @@ vector:
 // func slopePoissonDistanceAVX2(x []float32, y []float32, alpha float32)
 // Requires: AVX, AVX2, FMA3
 TEXT ·slopePoissonDistanceAVX2(SB), NOSPLIT, $0-52
+	VBROADCASTSS alpha+48(FP), Y0
 	MOVQ         x_base+0(FP), AX
 	MOVQ         y_base+24(FP), CX
-	VBROADCASTSS alpha+48(FP), Y0
-	MOVQ         x_base+0(FP), DX
-	XORQ         BX, BX
-	MOVQ         x_len+8(FP), SI
+	MOVQ         x_len+8(FP), DX
 
-vector:
-	VMOVUPS     (DX)(BX*4), Y1
-	VADDPS      Y1, Y0, Y2
-	VMOVUPS     (CX)(BX*4), Y3
+by4:
+	CMPQ        DX, $0x20
+	JLT         below4
+	VADDPS      (AX), Y0, Y1
+	VADDPS      32(AX), Y0, Y2
+	VADDPS      64(AX), Y0, Y3
+	VADDPS      96(AX), Y0, Y4
+	VMINPS      f42200000<>+0(SB), Y1, Y1
+	VMAXPS      fc2200000<>+0(SB), Y1, Y1
+	VMULPS      f3fb8aa3b<>+0(SB), Y1, Y1
 	VMINPS      f42200000<>+0(SB), Y2, Y2
 	VMAXPS      fc2200000<>+0(SB), Y2, Y2
 	VMULPS      f3fb8aa3b<>+0(SB), Y2, Y2
-	VCVTPS2DQ   Y2, Y4
-	VCVTDQ2PS   Y4, Y5
-	VSUBPS      Y5, Y2, Y2
-	VPSLLD      $0x17, Y4, Y4
-	VMOVUPS     f3aaf6433<>+0(SB), Y5
-	VFMADD213PS f3c1e5fb0<>+0(SB), Y2, Y5
-	VFMADD213PS f3d6357f7<>+0(SB), Y2, Y5
-	VFMADD213PS f3e75fd26<>+0(SB), Y2, Y5
-	VFMADD213PS f3f317218<>+0(SB), Y2, Y5
-	VFMADD213PS f3f800000<>+0(SB), Y2, Y5
-	VPADDD      Y4, Y5, Y2
-	VSUBPS      Y2, Y3, Y2
-	VDIVPS      Y1, Y2, Y2
-	VPSRAD      $0x1f, Y3, Y1
+	VMINPS      f42200000<>+0(SB), Y3, Y3
+	VMAXPS      fc2200000<>+0(SB), Y3, Y3
+	VMULPS      f3fb8aa3b<>+0(SB), Y3, Y3
+	VMINPS      f42200000<>+0(SB), Y4, Y4
+	VMAXPS      fc2200000<>+0(SB), Y4, Y4
+	VMULPS      f3fb8aa3b<>+0(SB), Y4, Y4
+	VADDPS      f4b400000<>+0(SB), Y1, Y5
+	VSUBPS      f4b400000<>+0(SB), Y5, Y6
+	VSUBPS      Y6, Y1, Y1
+	VPSLLD      $0x17, Y5, Y5
+	VADDPS      f4b400000<>+0(SB), Y2, Y6
+	VSUBPS      f4b400000<>+0(SB), Y6, Y7
+	VSUBPS      Y7, Y2, Y2
+	VPSLLD      $0x17, Y6, Y6
+	VADDPS      f4b400000<>+0(SB), Y3, Y7
+	VSUBPS      f4b400000<>+0(SB), Y7, Y8
+	VSUBPS      Y8, Y3, Y3
+	VPSLLD      $0x17, Y7, Y7
+	VADDPS      f4b400000<>+0(SB), Y4, Y8
+	VSUBPS      f4b400000<>+0(SB), Y8, Y9
+	VSUBPS      Y9, Y4, Y4
+	VPSLLD      $0x17, Y8, Y8
+	VMOVUPS     f3aaf6433<>+0(SB), Y9
+	VMOVUPS     f3aaf6433<>+0(SB), Y10
+	VMOVUPS     f3aaf6433<>+0(SB), Y11
+	VMOVUPS     f3aaf6433<>+0(SB), Y12
+	VFMADD213PS f3c1e5fb0<>+0(SB), Y1, Y9
+	VFMADD213PS f3c1e5fb0<>+0(SB), Y2, Y10
+	VFMADD213PS f3c1e5fb0<>+0(SB), Y3, Y11
+	VFMADD213PS f3c1e5fb0<>+0(SB), Y4, Y12
+	VFMADD213PS f3d6357f7<>+0(SB), Y1, Y9
+	VFMADD213PS f3d6357f7<>+0(SB), Y2, Y10
+	VFMADD213PS f3d6357f7<>+0(SB), Y3, Y11
+	VFMADD213PS f3d6357f7<>+0(SB), Y4, Y12
+	VFMADD213PS f3e75fd26<>+0(SB), Y1, Y9
+	VFMADD213PS f3e75fd26<>+0(SB), Y2, Y10
+	VFMADD213PS f3e75fd26<>+0(SB), Y3, Y11
+	VFMADD213PS f3e75fd26<>+0(SB), Y4, Y12
+	VFMADD213PS f3f317218<>+0(SB), Y1, Y9
+	VFMADD213PS f3f317218<>+0(SB), Y2, Y10
+	VFMADD213PS f3f317218<>+0(SB), Y3, Y11
+	VFMADD213PS f3f317218<>+0(SB), Y4, Y12
+	VFMADD213PS f3f800000<>+0(SB), Y1, Y9
+	VFMADD213PS f3f800000<>+0(SB), Y2, Y10
+	VFMADD213PS f3f800000<>+0(SB), Y3, Y11
+	VFMADD213PS f3f800000<>+0(SB), Y4, Y12
+	VPADDD      Y5, Y9, Y9
+	VPADDD      Y6, Y10, Y10
+	VPADDD      Y7, Y11, Y11
+	VPADDD      Y8, Y12, Y12
+	VMOVUPS     (CX), Y1
+	VSUBPS      Y9, Y1, Y2
+	VDIVPS      (AX), Y2, Y2
+	VPSRAD      $0x1f, Y1, Y1
 	VANDNPS     Y2, Y1, Y2
-	VMOVUPS     Y2, (AX)(BX*4)
-	ADDQ        $0x08, BX
-	CMPQ        BX, SI
-	JLT         vector
+	VMOVUPS     Y2, (AX)
+	VMOVUPS     32(CX), Y1
+	VSUBPS      Y10, Y1, Y2
+	VDIVPS      32(AX), Y2, Y2
+	VPSRAD      $0x1f, Y1, Y1
+	VANDNPS     Y2, Y1, Y2
+	VMOVUPS     Y2, 32(AX)
+	VMOVUPS     64(CX), Y1
+	VSUBPS      Y11, Y1, Y2
+	VDIVPS      64(AX), Y2, Y2
+	VPSRAD      $0x1f, Y1, Y1
+	VANDNPS     Y2, Y1, Y2
+	VMOVUPS     Y2, 64(AX)
+	VMOVUPS     96(CX), Y1
+	VSUBPS      Y12, Y1, Y2
+	VDIVPS      96(AX), Y2, Y2
+	VPSRAD      $0x1f, Y1, Y1
+	VANDNPS     Y2, Y1, Y2
+	VMOVUPS     Y2, 96(AX)
+	ADDQ        $0x00000080, AX
+	ADDQ        $0x00000080, CX
+	SUBQ        $0x20, DX
+	JMP         by4
+
+below4:
+by1:
+	CMPQ        DX, $0x08
+	JLT         below1
+	VADDPS      (AX), Y0, Y1
+	VMINPS      f42200000<>+0(SB), Y1, Y1
+	VMAXPS      fc2200000<>+0(SB), Y1, Y1
+	VMULPS      f3fb8aa3b<>+0(SB), Y1, Y1
+	VADDPS      f4b400000<>+0(SB), Y1, Y2
+	VSUBPS      f4b400000<>+0(SB), Y2, Y3
+	VSUBPS      Y3, Y1, Y1
+	VPSLLD      $0x17, Y2, Y2
+	VMOVUPS     f3aaf6433<>+0(SB), Y3
+	VFMADD213PS f3c1e5fb0<>+0(SB), Y1, Y3
+	VFMADD213PS f3d6357f7<>+0(SB), Y1, Y3
+	VFMADD213PS f3e75fd26<>+0(SB), Y1, Y3
+	VFMADD213PS f3f317218<>+0(SB), Y1, Y3
+	VFMADD213PS f3f800000<>+0(SB), Y1, Y3
+	VPADDD      Y2, Y3, Y3
+	VMOVUPS     (CX), Y1
+	VSUBPS      Y3, Y1, Y2
+	VDIVPS      (AX), Y2, Y2
+	VPSRAD      $0x1f, Y1, Y1
+	VANDNPS     Y2, Y1, Y2
+	VMOVUPS     Y2, (AX)
+	ADDQ        $0x00000020, AX
+	ADDQ        $0x00000020, CX
+	SUBQ        $0x08, DX
+	JMP         by1
+
+below1:
 	VZEROUPPER
 	RET
 
 // func slopePoissonDotAVX2(x []float32, y []float32, alpha float32)
 // Requires: AVX, AVX2, FMA3
 TEXT ·slopePoissonDotAVX2(SB), NOSPLIT, $0-52
+	VBROADCASTSS alpha+48(FP), Y0
 	MOVQ         x_base+0(FP), AX
 	MOVQ         y_base+24(FP), CX
-	VBROADCASTSS alpha+48(FP), Y0
-	MOVQ         x_base+0(FP), DX
-	XORQ         BX, BX
-	MOVQ         x_len+8(FP), SI
+	MOVQ         x_len+8(FP), DX
 
-vector:
-	VMOVUPS     (DX)(BX*4), Y1
-	VADDPS      Y1, Y0, Y1
-	VMOVUPS     (CX)(BX*4), Y2
+by4:
+	CMPQ        DX, $0x20
+	JLT         below4
+	VADDPS      (AX), Y0, Y1
+	VADDPS      32(AX), Y0, Y2
+	VADDPS      64(AX), Y0, Y3
+	VADDPS      96(AX), Y0, Y4
 	VMINPS      f42200000<>+0(SB), Y1, Y1
 	VMAXPS      fc2200000<>+0(SB), Y1, Y1
 	VMULPS      f3fb8aa3b<>+0(SB), Y1, Y1
-	VCVTPS2DQ   Y1, Y3
-	VCVTDQ2PS   Y3, Y4
-	VSUBPS      Y4, Y1, Y1
-	VPSLLD      $0x17, Y3, Y3
-	VMOVUPS     f3aaf6433<>+0(SB), Y4
-	VFMADD213PS f3c1e5fb0<>+0(SB), Y1, Y4
-	VFMADD213PS f3d6357f7<>+0(SB), Y1, Y4
-	VFMADD213PS f3e75fd26<>+0(SB), Y1, Y4
-	VFMADD213PS f3f317218<>+0(SB), Y1, Y4
-	VFMADD213PS f3f800000<>+0(SB), Y1, Y4
-	VPADDD      Y3, Y4, Y1
-	VSUBPS      Y1, Y2, Y1
-	VPSRAD      $0x1f, Y2, Y2
-	VANDNPS     Y1, Y2, Y1
-	VMOVUPS     Y1, (AX)(BX*4)
-	ADDQ        $0x08, BX
-	CMPQ        BX, SI
-	JLT         vector
+	VMINPS      f42200000<>+0(SB), Y2, Y2
+	VMAXPS      fc2200000<>+0(SB), Y2, Y2
+	VMULPS      f3fb8aa3b<>+0(SB), Y2, Y2
+	VMINPS      f42200000<>+0(SB), Y3, Y3
+	VMAXPS      fc2200000<>+0(SB), Y3, Y3
+	VMULPS      f3fb8aa3b<>+0(SB), Y3, Y3
+	VMINPS      f42200000<>+0(SB), Y4, Y4
+	VMAXPS      fc2200000<>+0(SB), Y4, Y4
+	VMULPS      f3fb8aa3b<>+0(SB), Y4, Y4
+	VADDPS      f4b400000<>+0(SB), Y1, Y5
+	VSUBPS      f4b400000<>+0(SB), Y5, Y6
+	VSUBPS      Y6, Y1, Y1
+	VPSLLD      $0x17, Y5, Y5
+	VADDPS      f4b400000<>+0(SB), Y2, Y6
+	VSUBPS      f4b400000<>+0(SB), Y6, Y7
+	VSUBPS      Y7, Y2, Y2
+	VPSLLD      $0x17, Y6, Y6
+	VADDPS      f4b400000<>+0(SB), Y3, Y7
+	VSUBPS      f4b400000<>+0(SB), Y7, Y8
+	VSUBPS      Y8, Y3, Y3
+	VPSLLD      $0x17, Y7, Y7
+	VADDPS      f4b400000<>+0(SB), Y4, Y8
+	VSUBPS      f4b400000<>+0(SB), Y8, Y9
+	VSUBPS      Y9, Y4, Y4
+	VPSLLD      $0x17, Y8, Y8
+	VMOVUPS     f3aaf6433<>+0(SB), Y9
+	VMOVUPS     f3aaf6433<>+0(SB), Y10
+	VMOVUPS     f3aaf6433<>+0(SB), Y11
+	VMOVUPS     f3aaf6433<>+0(SB), Y12
+	VFMADD213PS f3c1e5fb0<>+0(SB), Y1, Y9
+	VFMADD213PS f3c1e5fb0<>+0(SB), Y2, Y10
+	VFMADD213PS f3c1e5fb0<>+0(SB), Y3, Y11
+	VFMADD213PS f3c1e5fb0<>+0(SB), Y4, Y12
+	VFMADD213PS f3d6357f7<>+0(SB), Y1, Y9
+	VFMADD213PS f3d6357f7<>+0(SB), Y2, Y10
+	VFMADD213PS f3d6357f7<>+0(SB), Y3, Y11
+	VFMADD213PS f3d6357f7<>+0(SB), Y4, Y12
+	VFMADD213PS f3e75fd26<>+0(SB), Y1, Y9
+	VFMADD213PS f3e75fd26<>+0(SB), Y2, Y10
+	VFMADD213PS f3e75fd26<>+0(SB), Y3, Y11
+	VFMADD213PS f3e75fd26<>+0(SB), Y4, Y12
+	VFMADD213PS f3f317218<>+0(SB), Y1, Y9
+	VFMADD213PS f3f317218<>+0(SB), Y2, Y10
+	VFMADD213PS f3f317218<>+0(SB), Y3, Y11
+	VFMADD213PS f3f317218<>+0(SB), Y4, Y12
+	VFMADD213PS f3f800000<>+0(SB), Y1, Y9
+	VFMADD213PS f3f800000<>+0(SB), Y2, Y10
+	VFMADD213PS f3f800000<>+0(SB), Y3, Y11
+	VFMADD213PS f3f800000<>+0(SB), Y4, Y12
+	VPADDD      Y5, Y9, Y9
+	VPADDD      Y6, Y10, Y10
+	VPADDD      Y7, Y11, Y11
+	VPADDD      Y8, Y12, Y12
+	VMOVUPS     (CX), Y1
+	VSUBPS      Y9, Y1, Y2
+	VPSRAD      $0x1f, Y1, Y1
+	VANDNPS     Y2, Y1, Y2
+	VMOVUPS     Y2, (AX)
+	VMOVUPS     32(CX), Y1
+	VSUBPS      Y10, Y1, Y2
+	VPSRAD      $0x1f, Y1, Y1
+	VANDNPS     Y2, Y1, Y2
+	VMOVUPS     Y2, 32(AX)
+	VMOVUPS     64(CX), Y1
+	VSUBPS      Y11, Y1, Y2
+	VPSRAD      $0x1f, Y1, Y1
+	VANDNPS     Y2, Y1, Y2
+	VMOVUPS     Y2, 64(AX)
+	VMOVUPS     96(CX), Y1
+	VSUBPS      Y12, Y1, Y2
+	VPSRAD      $0x1f, Y1, Y1
+	VANDNPS     Y2, Y1, Y2
+	VMOVUPS     Y2, 96(AX)
+	ADDQ        $0x00000080, AX
+	ADDQ        $0x00000080, CX
+	SUBQ        $0x20, DX
+	JMP         by4
+
+below4:
+by1:
+	CMPQ        DX, $0x08
+	JLT         below1
+	VADDPS      (AX), Y0, Y1
+	VMINPS      f42200000<>+0(SB), Y1, Y1
+	VMAXPS      fc2200000<>+0(SB), Y1, Y1
+	VMULPS      f3fb8aa3b<>+0(SB), Y1, Y1
+	VADDPS      f4b400000<>+0(SB), Y1, Y2
+	VSUBPS      f4b400000<>+0(SB), Y2, Y3
+	VSUBPS      Y3, Y1, Y1
+	VPSLLD      $0x17, Y2, Y2
+	VMOVUPS     f3aaf6433<>+0(SB), Y3
+	VFMADD213PS f3c1e5fb0<>+0(SB), Y1, Y3
+	VFMADD213PS f3d6357f7<>+0(SB), Y1, Y3
+	VFMADD213PS f3e75fd26<>+0(SB), Y1, Y3
+	VFMADD213PS f3f317218<>+0(SB), Y1, Y3
+	VFMADD213PS f3f800000<>+0(SB), Y1, Y3
+	VPADDD      Y2, Y3, Y3
+	VMOVUPS     (CX), Y1
+	VSUBPS      Y3, Y1, Y2
+	VPSRAD      $0x1f, Y1, Y1
+	VANDNPS     Y2, Y1, Y2
+	VMOVUPS     Y2, (AX)
+	ADDQ        $0x00000020, AX
+	ADDQ        $0x00000020, CX
+	SUBQ        $0x08, DX
+	JMP         by1
+
+below1:
 	VZEROUPPER
 	RET
 
@@ -695,8 +1292,8 @@ vector:
 	VMINPS       f42200000<>+0(SB), Y8, Y9
 	VMAXPS       fc2200000<>+0(SB), Y9, Y9
 	VMULPS       f3fb8aa3b<>+0(SB), Y9, Y9
-	VCVTPS2DQ    Y9, Y10
-	VCVTDQ2PS    Y10, Y11
+	VADDPS       f4b400000<>+0(SB), Y9, Y10
+	VSUBPS       f4b400000<>+0(SB), Y10, Y11
 	VSUBPS       Y11, Y9, Y9
 	VPSLLD       $0x17, Y10, Y10
 	VMOVUPS      f3aaf6433<>+0(SB), Y11
@@ -705,21 +1302,21 @@ vector:
 	VFMADD213PS  f3e75fd26<>+0(SB), Y9, Y11
 	VFMADD213PS  f3f317218<>+0(SB), Y9, Y11
 	VFMADD213PS  f3f800000<>+0(SB), Y9, Y11
-	VPADDD       Y10, Y11, Y9
-	VMOVUPS      (AX)(DX*4), Y10
-	VFMSUB213PS  Y9, Y10, Y8
-	VSUBPS       Y9, Y10, Y11
-	VPSRAD       $0x1f, Y10, Y10
-	VANDNPS      Y8, Y10, Y8
-	VANDNPS      Y11, Y10, Y11
-	VANDNPS      Y9, Y10, Y9
+	VPADDD       Y10, Y11, Y11
+	VMOVUPS      (AX)(DX*4), Y9
+	VFMSUB213PS  Y11, Y9, Y8
+	VSUBPS       Y11, Y9, Y10
+	VPSRAD       $0x1f, Y9, Y9
+	VANDNPS      Y8, Y9, Y8
+	VANDNPS      Y10, Y9, Y10
+	VANDNPS      Y11, Y9, Y11
 	VADDPS       Y8, Y0, Y0
-	VADDPS       Y11, Y1, Y1
-	VFMADD231PS  Y7, Y11, Y2
-	VADDPS       Y9, Y3, Y3
-	VMULPS       Y7, Y9, Y9
-	VADDPS       Y9, Y4, Y4
-	VFMADD231PS  Y7, Y9, Y5
+	VADDPS       Y10, Y1, Y1
+	VFMADD231PS  Y7, Y10, Y2
+	VADDPS       Y11, Y3, Y3
+	VMULPS       Y7, Y11, Y11
+	VADDPS       Y11, Y4, Y4
+	VFMADD231PS  Y7, Y11, Y5
 	ADDQ         $0x08, DX
 	CMPQ         DX, BX
 	JLT          vector
@@ -784,8 +1381,8 @@ vector:
 	VMINPS      f42200000<>+0(SB), Y1, Y1
 	VMAXPS      fc2200000<>+0(SB), Y1, Y1
 	VMULPS      f3fb8aa3b<>+0(SB), Y1, Y1
-	VCVTPS2DQ   Y1, Y2
-	VCVTDQ2PS   Y2, Y3
+	VADDPS      f4b400000<>+0(SB), Y1, Y2
+	VSUBPS      f4b400000<>+0(SB), Y2, Y3
 	VSUBPS      Y3, Y1, Y1
 	VPSLLD      $0x17, Y2, Y2
 	VMOVUPS     f3aaf6433<>+0(SB), Y3
@@ -794,8 +1391,8 @@ vector:
 	VFMADD213PS f3e75fd26<>+0(SB), Y1, Y3
 	VFMADD213PS f3f317218<>+0(SB), Y1, Y3
 	VFMADD213PS f3f800000<>+0(SB), Y1, Y3
-	VPADDD      Y2, Y3, Y1
-	VADDPS      (AX)(DX*4), Y1, Y1
+	VPADDD      Y2, Y3, Y3
+	VADDPS      (AX)(DX*4), Y3, Y1
 	VMOVUPS     Y1, (AX)(DX*4)
 	ADDQ        $0x08, DX
 	CMPQ        DX, BX
@@ -818,8 +1415,8 @@ vector:
 	VMINPS      f42200000<>+0(SB), Y1, Y1
 	VMAXPS      fc2200000<>+0(SB), Y1, Y1
 	VMULPS      f3fb8aa3b<>+0(SB), Y1, Y1
-	VCVTPS2DQ   Y1, Y2
-	VCVTDQ2PS   Y2, Y3
+	VADDPS      f4b400000<>+0(SB), Y1, Y2
+	VSUBPS      f4b400000<>+0(SB), Y2, Y3
 	VSUBPS      Y3, Y1, Y1
 	VPSLLD      $0x17, Y2, Y2
 	VMOVUPS     f3aaf6433<>+0(SB), Y3
@@ -828,31 +1425,31 @@ vector:
 	VFMADD213PS f3e75fd26<>+0(SB), Y1, Y3
 	VFMADD213PS f3f317218<>+0(SB), Y1, Y3
 	VFMADD213PS f3f800000<>+0(SB), Y1, Y3
-	VPADDD      Y2, Y3, Y1
-	VMOVUPS     fbd2aaaab<>+0(SB), Y2
-	VFMADD213PS f3e2aaaab<>+0(SB), Y1, Y2
-	VFMADD213PS fbf000000<>+0(SB), Y1, Y2
-	VFMADD213PS f3f800000<>+0(SB), Y1, Y2
-	VMULPS      Y1, Y2, Y2
-	VMINPS      f42200000<>+0(SB), Y1, Y3
-	VMAXPS      fc2200000<>+0(SB), Y3, Y3
-	VMULPS      fbfb8aa3b<>+0(SB), Y3, Y3
-	VCVTPS2DQ   Y3, Y4
-	VCVTDQ2PS   Y4, Y5
-	VSUBPS      Y5, Y3, Y3
+	VPADDD      Y2, Y3, Y3
+	VMOVUPS     fbd2aaaab<>+0(SB), Y1
+	VFMADD213PS f3e2aaaab<>+0(SB), Y3, Y1
+	VFMADD213PS fbf000000<>+0(SB), Y3, Y1
+	VFMADD213PS f3f800000<>+0(SB), Y3, Y1
+	VMULPS      Y3, Y1, Y1
+	VMINPS      f42200000<>+0(SB), Y3, Y2
+	VMAXPS      fc2200000<>+0(SB), Y2, Y2
+	VMULPS      fbfb8aa3b<>+0(SB), Y2, Y2
+	VADDPS      f4b400000<>+0(SB), Y2, Y4
+	VSUBPS      f4b400000<>+0(SB), Y4, Y5
+	VSUBPS      Y5, Y2, Y2
 	VPSLLD      $0x17, Y4, Y4
 	VMOVUPS     f3aaf6433<>+0(SB), Y5
-	VFMADD213PS f3c1e5fb0<>+0(SB), Y3, Y5
-	VFMADD213PS f3d6357f7<>+0(SB), Y3, Y5
-	VFMADD213PS f3e75fd26<>+0(SB), Y3, Y5
-	VFMADD213PS f3f317218<>+0(SB), Y3, Y5
-	VFMADD213PS f3f800000<>+0(SB), Y3, Y5
-	VPADDD      Y4, Y5, Y3
-	VMOVUPS     f3f800000<>+0(SB), Y4
-	VSUBPS      Y3, Y4, Y3
-	VSUBPS      f3dcccccd<>+0(SB), Y1, Y1
-	VBLENDVPS   Y1, Y2, Y3, Y3
-	VADDPS      (AX)(DX*4), Y3, Y1
+	VFMADD213PS f3c1e5fb0<>+0(SB), Y2, Y5
+	VFMADD213PS f3d6357f7<>+0(SB), Y2, Y5
+	VFMADD213PS f3e75fd26<>+0(SB), Y2, Y5
+	VFMADD213PS f3f317218<>+0(SB), Y2, Y5
+	VFMADD213PS f3f800000<>+0(SB), Y2, Y5
+	VPADDD      Y4, Y5, Y5
+	VMOVUPS     f3f800000<>+0(SB), Y2
+	VSUBPS      Y5, Y2, Y2
+	VSUBPS      f3dcccccd<>+0(SB), Y3, Y3
+	VBLENDVPS   Y3, Y1, Y2, Y2
+	VADDPS      (AX)(DX*4), Y2, Y1
 	VMOVUPS     Y1, (AX)(DX*4)
 	ADDQ        $0x08, DX
 	CMPQ        DX, BX

@@ -72,7 +72,7 @@ type Evaluator struct {
 
 // NewEvaluator returns an evaluator for at least two nodes in dim dimensions.
 func NewEvaluator(v Variant, nodes, dim int) *Evaluator {
-	e := &Evaluator{kernels: v.fastest(), nodes: nodes, dim: dim, stride: padded(nodes)}
+	e := &Evaluator{kernels: v.fastest(dim), nodes: nodes, dim: dim, stride: padded(nodes)}
 	for from, to := 1, 2; from < nodes; from, to = to, to+1 {
 		for to < nodes && Index(to+1, 0)-Index(from, 0) <= batchLength {
 			to++
@@ -106,8 +106,8 @@ func (e *Evaluator) AddGradient(gradient, u []float64, y Triangle, alpha float64
 	for _, b := range e.batches {
 		x := e.affinities(b)
 		e.slope(x, y[b.start:b.end], float32(alpha))
-		for k := 0; k < len(e.u); k += e.stride {
-			e.scatter(e.rows[k:], e.columns[k:], x, e.u[k:], b.from, b.to)
+		for k := 0; k < len(e.u); k += e.axes * e.stride {
+			e.scatter(e.rows[k:], e.columns[k:], x, e.u[k:], e.stride, b.from, b.to)
 		}
 	}
 	for k := range e.dim {

@@ -14,9 +14,10 @@ type kernels struct {
 	affinity func(x, u []float32, stride, from, to int)
 	// slope replaces x by the residual y − mean, divided by x for the distance link.
 	slope func(x, y []float32, alpha float32)
-	// scatter turns the slopes into the gradient in one coordinate u. It sets rows[i]
-	// to the part from the partners before i, and adds the rest to columns.
-	scatter func(rows, columns, slope, u []float32, from, to int)
+	// scatter turns the slopes into the gradient in the first axes of u. It sets rows
+	// to the part from the partners before each node, and adds the rest to columns.
+	scatter func(rows, columns, slope, u []float32, stride, from, to int)
+	axes    int // how many scatter does in one call
 	// measure sets sums to the fields of a Fit, in order.
 	measure func(sums *[6]float32, x, y []float32, alpha float32)
 	// addMean adds the expected value of each pair to sum.
@@ -33,7 +34,7 @@ type Variant struct {
 }
 
 func (v Variant) portable() kernels {
-	return kernels{v.affinity, v.slope, v.scatter, v.measure, v.addMean, v.addProbability}
+	return kernels{v.affinity, v.slope, v.scatter, 1, v.measure, v.addMean, v.addProbability}
 }
 
 func (v Variant) affinity(x, u []float32, stride, from, to int) {
@@ -72,7 +73,7 @@ func (v Variant) slope(x, y []float32, alpha float32) {
 	}
 }
 
-func (v Variant) scatter(rows, columns, slope, u []float32, from, to int) {
+func (v Variant) scatter(rows, columns, slope, u []float32, _, from, to int) {
 	for i := from; i < to; i++ {
 		var sum float32
 		for j, c := range slope[:i] {

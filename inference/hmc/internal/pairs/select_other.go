@@ -2,4 +2,4 @@
 
 package pairs
 
-func (v Variant) fastest() kernels { return v.portable() }
+func (v Variant) fastest(int) kernels { return v.portable() }

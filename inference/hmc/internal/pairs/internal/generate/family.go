@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"math"
 
 	b "github.com/mmcloughlin/avo/build"
@@ -12,33 +13,60 @@ import (
 
 func family(binary bool) string { return choose(binary, "Bernoulli", "Poisson") }
 
-func polynomial(coefficients []float32, x reg.VecVirtual) reg.VecVirtual {
+// polynomials evaluates one polynomial at several vectors. Issuing each
+// instruction for all of them in turn hides its latency.
+func polynomials(coefficients []float32, xs ...reg.VecVirtual) (sums []reg.VecVirtual) {
 	last := len(coefficients) - 1
-	sum := let(b.VMOVUPS, splat(coefficients[last]))
-	for k := last - 1; k >= 0; k-- {
-		b.VFMADD213PS(splat(coefficients[k]), x, sum)
+	for range xs {
+		sums = append(sums, let(b.VMOVUPS, splat(coefficients[last])))
 	}
-	return sum
+	for k := last - 1; k >= 0; k-- {
+		for v, x := range xs {
+			b.VFMADD213PS(splat(coefficients[k]), x, sums[v])
+		}
+	}
+	return sums
 }
 
-// exp returns exp(sign·x), with x clamped.
-func exp(sign float32, x reg.VecVirtual) reg.VecVirtual {
-	z := let(b.VMINPS, splat(series.Limit), x)
-	b.VMAXPS(splat(-series.Limit), z, z)
-	b.VMULPS(splat(sign*math.Log2E), z, z)
-	whole := let(b.VCVTPS2DQ, z)
-	b.VSUBPS(let(b.VCVTDQ2PS, whole), z, z)
-	b.VPSLLD(operand.U8(23), whole, whole)
-	return let(b.VPADDD, whole, polynomial(series.Exp2[:], z))
+func polynomial(coefficients []float32, x reg.VecVirtual) reg.VecVirtual {
+	return polynomials(coefficients, x)[0]
 }
 
-// eachVector runs body over the slice x, with the affinities and the linear predictors loaded.
-func eachVector(body func(index reg.Register, x, eta reg.VecVirtual)) {
+// exps returns exp(sign·x) for each vector, with x clamped.
+func exps(sign float32, xs ...reg.VecVirtual) []reg.VecVirtual {
+	var zs, wholes []reg.VecVirtual
+	for _, x := range xs {
+		z := let(b.VMINPS, splat(series.Limit), x)
+		b.VMAXPS(splat(-series.Limit), z, z)
+		zs = append(zs, let(b.VMULPS, splat(sign*math.Log2E), z))
+	}
+	for _, z := range zs {
+		// Adding 1.5·2²³ rounds z, and leaves the integer in the low bits.
+		const rounder = 3 << 22
+		whole := let(b.VADDPS, splat(rounder), z)
+		b.VSUBPS(let(b.VSUBPS, splat(rounder), whole), z, z)
+		wholes = append(wholes, let(b.VPSLLD, operand.U8(23), whole))
+	}
+	powers := polynomials(series.Exp2[:], zs...)
+	for v, power := range powers {
+		b.VPADDD(wholes[v], power, power)
+	}
+	return powers
+}
+
+func exp(sign float32, x reg.VecVirtual) reg.VecVirtual { return exps(sign, x)[0] }
+
+func broadcastAlpha() reg.VecVirtual {
 	scalar, err := b.Param("alpha").Resolve()
 	if err != nil {
 		panic(err)
 	}
-	alpha, xs := let(b.VBROADCASTSS, scalar.Addr), base("x")
+	return let(b.VBROADCASTSS, scalar.Addr)
+}
+
+// eachVector runs body over the slice x, with the affinities and the linear predictors loaded.
+func eachVector(body func(index reg.Register, x, eta reg.VecVirtual)) {
+	alpha, xs := broadcastAlpha(), base("x")
 	index, length := counter(), b.Load(b.Param("x").Len(), b.GP64())
 	count("vector", index, length, series.Lanes, func() {
 		x := let(b.VMOVUPS, at(xs, index))
@@ -56,26 +84,49 @@ func keepObserved(y reg.VecVirtual, vectors ...reg.VecVirtual) {
 
 func slope(binary, distance bool) {
 	kernel("slope"+family(binary)+choose(distance, "Distance", "Dot"), "x, y []float32, alpha float32", func() {
-		dst, ys := base("x"), base("y")
-		eachVector(func(index reg.Register, x, eta reg.VecVirtual) {
-			y := let(b.VMOVUPS, at(ys, index))
-			var c reg.VecVirtual
-			if binary {
-				// y − 1/q is (yq − 1)/q, which shares one division with the distance.
-				q := let(b.VADDPS, splat(1), exp(-1, eta))
-				c = let(b.VMOVAPS, q)
-				b.VFMSUB213PS(splat(1), y, c)
-				if distance {
-					b.VMULPS(x, q, q)
-				}
-				b.VDIVPS(q, c, c)
-			} else if c = let(b.VSUBPS, exp(1, eta), y); distance {
-				b.VDIVPS(x, c, c)
+		alpha, x, y := broadcastAlpha(), operand.Mem{Base: base("x")}, operand.Mem{Base: base("y")}
+		left, sign := b.Load(b.Param("x").Len(), b.GP64()), float32(1)
+		if binary {
+			sign = -1
+		}
+		for _, width := range []int{4, 1} {
+			top, done := fmt.Sprint("by", width), fmt.Sprint("below", width)
+			b.Label(top)
+			b.CMPQ(left, operand.U8(width*series.Lanes))
+			b.JLT(operand.LabelRef(done))
+			var etas []reg.VecVirtual
+			for v := range width {
+				etas = append(etas, let(b.VADDPS, x.Offset(v*vectorBytes), alpha))
 			}
-			keepObserved(y, c)
-			b.VMOVUPS(c, at(dst, index))
-		})
+			for v, e := range exps(sign, etas...) {
+				storeSlope(binary, distance, e, x.Offset(v*vectorBytes), let(b.VMOVUPS, y.Offset(v*vectorBytes)))
+			}
+			b.ADDQ(operand.U32(width*vectorBytes), x.Base)
+			b.ADDQ(operand.U32(width*vectorBytes), y.Base)
+			b.SUBQ(operand.U8(width*series.Lanes), left)
+			b.JMP(operand.LabelRef(top))
+			b.Label(done)
+		}
 	})
+}
+
+// storeSlope finishes one vector, given e = exp(−η) for binary edges and exp(η) for counts.
+func storeSlope(binary, distance bool, e reg.VecVirtual, x operand.Mem, y reg.VecVirtual) {
+	var c reg.VecVirtual
+	if binary {
+		// y − 1/q is (yq − 1)/q, which shares one division with the distance.
+		q := let(b.VADDPS, splat(1), e)
+		c = let(b.VMOVAPS, q)
+		b.VFMSUB213PS(splat(1), y, c)
+		if distance {
+			b.VMULPS(x, q, q)
+		}
+		b.VDIVPS(q, c, c)
+	} else if c = let(b.VSUBPS, e, y); distance {
+		b.VDIVPS(x, c, c)
+	}
+	keepObserved(y, c)
+	b.VMOVUPS(c, x)
 }
 
 func measure(binary bool) {

@@ -8,32 +8,46 @@ import (
 	"github.com/reprise/reprise/inference/hmc/internal/pairs/internal/series"
 )
 
-func affinity(distance bool) {
-	name := "affinity" + choose(distance, "Distance", "Dot")
+// affinity writes the kernel for any dimension, or a faster one for the plane.
+func affinity(distance, plane bool) {
+	name := "affinity" + choose(distance, "Distance", "Dot") + choose(plane, "Plane", "")
 	kernel(name, "x, u []float32, stride, from, to int", func() {
 		x, u, stride, i, to := base("x"), base("u"), integer("stride"), integer("from"), integer("to")
-		end := b.Load(b.Param("u").Len(), b.GP64())
+		second, end := b.GP64(), b.Load(b.Param("u").Len(), b.GP64())
+		b.LEAQ(at(u, stride), second)
 		b.LEAQ(at(u, end), end)
-		sign := signBit()
+		sign, start := signBit(), zero()
+		if distance {
+			b.VMOVUPS(splat(series.Core), start)
+		}
 		count("row", i, to, 1, func() {
+			var own [2]reg.VecVirtual
+			if plane {
+				own[0], own[1] = let(b.VBROADCASTSS, at(u, i)), let(b.VBROADCASTSS, at(second, i))
+			}
 			j := counter()
 			count("vector", j, i, series.Lanes, func() {
-				sum, coordinate := zero(), b.GP64()
-				if distance {
-					b.VMOVUPS(splat(series.Core), sum)
+				sum := let(b.VMOVAPS, start)
+				add := func(own reg.VecVirtual, coordinate reg.Register) {
+					if distance {
+						difference := let(b.VSUBPS, at(coordinate, j), own)
+						b.VFMADD231PS(difference, difference, sum)
+					} else {
+						b.VFMADD231PS(at(coordinate, j), own, sum)
+					}
 				}
-				b.MOVQ(u, coordinate)
-				b.Label("dimension")
-				own := let(b.VBROADCASTSS, at(coordinate, i))
-				if distance {
-					b.VSUBPS(at(coordinate, j), own, own)
-					b.VFMADD231PS(own, own, sum)
+				if plane {
+					add(own[0], u)
+					add(own[1], second)
 				} else {
-					b.VFMADD231PS(at(coordinate, j), own, sum)
+					coordinate := b.GP64()
+					b.MOVQ(u, coordinate)
+					b.Label("dimension")
+					add(let(b.VBROADCASTSS, at(coordinate, i)), coordinate)
+					b.LEAQ(at(coordinate, stride), coordinate)
+					b.CMPQ(coordinate, end)
+					b.JCS(operand.LabelRef("dimension"))
 				}
-				b.LEAQ(at(coordinate, stride), coordinate)
-				b.CMPQ(coordinate, end)
-				b.JCS(operand.LabelRef("dimension"))
 				if distance {
 					b.VSQRTPS(sum, sum)
 					b.VXORPS(sign, sum, sum)
@@ -45,27 +59,49 @@ func affinity(distance bool) {
 	})
 }
 
-func scatter(distance bool) {
-	name := "scatter" + choose(distance, "Distance", "Dot")
-	kernel(name, "rows, columns, slope, u []float32, from, to int", func() {
-		rows, columns, slope, u := base("rows"), base("columns"), base("slope"), base("u")
-		i, to := integer("from"), integer("to")
+// scatter writes the kernel for one coordinate, or for the two of the plane at once.
+func scatter(distance, plane bool) {
+	name := "scatter" + choose(distance, "Distance", "Dot") + choose(plane, "Plane", "")
+	kernel(name, "rows, columns, slope, u []float32, stride, from, to int", func() {
+		type axis struct {
+			rows, columns, u reg.Register
+			own, sum         reg.VecVirtual
+		}
+		axes := []*axis{{rows: base("rows"), columns: base("columns"), u: base("u")}}
+		if plane {
+			stride := integer("stride")
+			next := func(first reg.Register) reg.Register {
+				r := b.GP64()
+				b.LEAQ(at(first, stride), r)
+				return r
+			}
+			axes = append(axes, &axis{rows: next(axes[0].rows), columns: next(axes[0].columns), u: next(axes[0].u)})
+		}
+		slope, i, to := base("slope"), integer("from"), integer("to")
 		count("row", i, to, 1, func() {
-			own, sum, j := let(b.VBROADCASTSS, at(u, i)), zero(), counter()
+			for _, a := range axes {
+				a.own, a.sum = let(b.VBROADCASTSS, at(a.u, i)), zero()
+			}
+			j := counter()
 			count("vector", j, i, series.Lanes, func() {
-				c, column := let(b.VMOVUPS, operand.Mem{Base: slope}), let(b.VMOVUPS, at(columns, j))
-				if distance {
-					difference := let(b.VSUBPS, at(u, j), own)
-					b.VFMADD231PS(difference, c, sum)
-					b.VFNMADD231PS(difference, c, column)
-				} else {
-					b.VFMADD231PS(at(u, j), c, sum)
-					b.VFMADD231PS(own, c, column)
+				c := let(b.VMOVUPS, operand.Mem{Base: slope})
+				for _, a := range axes {
+					column := let(b.VMOVUPS, at(a.columns, j))
+					if distance {
+						difference := let(b.VSUBPS, at(a.u, j), a.own)
+						b.VFMADD231PS(difference, c, a.sum)
+						b.VFNMADD231PS(difference, c, column)
+					} else {
+						b.VFMADD231PS(at(a.u, j), c, a.sum)
+						b.VFMADD231PS(a.own, c, column)
+					}
+					b.VMOVUPS(column, at(a.columns, j))
 				}
-				b.VMOVUPS(column, at(columns, j))
 				b.ADDQ(operand.U8(vectorBytes), slope)
 			})
-			b.VMOVSS(total(sum), at(rows, i))
+			for _, a := range axes {
+				b.VMOVSS(total(a.sum), at(a.rows, i))
+			}
 		})
 	})
 }

@@ -18,8 +18,10 @@ const vectorBytes = 4 * series.Lanes
 func main() {
 	b.ConstraintExpr("amd64,!purego")
 	for _, distance := range []bool{true, false} {
-		affinity(distance)
-		scatter(distance)
+		for _, plane := range []bool{true, false} {
+			affinity(distance, plane)
+			scatter(distance, plane)
+		}
 	}
 	for _, binary := range []bool{true, false} {
 		slope(binary, true)
