@@ -1,24 +1,73 @@
 package dlsn
 
 import (
-	"errors"
+	"math"
 
+	"github.com/reprise/reprise/inference/girf"
+	"github.com/reprise/reprise/numerics/rng"
 	"github.com/reprise/reprise/pipeline/op"
 )
 
 type girfParams struct {
-	Particles  int `param:"particles" default:"5000" min:"1" max:"100000000" help:"girf, bootstrap: number of particles, M"`
-	Iterations int `param:"iterations" default:"20" min:"1" help:"girf, bootstrap: passes of offline estimation"`
+	Particles       int     `param:"particles" default:"5000" min:"1" max:"100000000" help:"girf, bootstrap: number of particles, M"`
+	Substeps        int     `param:"substeps" default:"0" min:"0" max:"1000000" help:"girf: sub-steps between two snapshots, S; 0 to use substeps_per_node"`
+	SubstepsPerNode float64 `param:"substeps_per_node" default:"1.5" above:"0" max:"500" help:"girf: S as a multiple of the number of nodes, rounded up"`
+	Lookahead       int     `param:"lookahead" default:"1" min:"1" max:"100" help:"girf: snapshots in the guide, B. Above 1, p uses later snapshots, and only held-out times are forecast"`
+	Guide           string  `param:"guide" default:"paper" oneof:"paper,plain,tempered" help:"girf: plain is the coming likelihood as it is; tempered phases it in; paper is plain if lookahead is 1, and otherwise tempered"`
+	Iterations      int     `param:"iterations" default:"20" min:"1" max:"1000000" help:"girf, bootstrap: gradient steps of offline estimation"`
+	Shrinkage       float64 `param:"shrinkage" default:"0.95" above:"0" max:"1" help:"girf, bootstrap: λ of the score estimate"`
+	StepDecay       float64 `param:"step_decay" default:"0.6666666666666666" above:"0" max:"1" help:"girf, bootstrap: gradient step k has size k to the minus this"`
 }
 
 type stepRow struct {
-	T int `col:"t" help:"time step, from 1"`
+	T             int     `col:"t" help:"time step, from 1"`
+	ESS           float64 `col:"ess" help:"effective sample size at the last sub-step, as a share of the particles"`
+	MinESS        float64 `col:"min_ess" help:"the smallest such share at any sub-step"`
+	LogLikelihood float64 `col:"log_likelihood" help:"the step's term of the log likelihood estimate"`
+}
+
+var estimations = map[string]girf.Estimation{"none": girf.Known, "online": girf.Online, "offline": girf.Offline}
+
+func (p fitParams) filterOptions(nodes int) girf.Options {
+	o := girf.Options{
+		Particles: p.Particles, Substeps: p.Substeps, Lookahead: p.Lookahead,
+		Estimation: estimations[p.Estimate], Shrinkage: p.Shrinkage, StepDecay: p.StepDecay,
+	}
+	if p.Substeps == 0 {
+		const slack = 1e-9 // 0.1 × 30 is a little over 3
+		o.Substeps = max(int(math.Ceil(p.SubstepsPerNode*float64(nodes)-slack)), 1)
+	}
+	if p.Guide == "plain" || p.Guide == "paper" && p.Lookahead == 1 {
+		o.Guide = girf.Plain
+	}
+	if p.Method == "bootstrap" {
+		o.Substeps, o.Lookahead = 1, 1
+	}
+	return o
 }
 
 func (p fitParams) filterMemory(nodes int) int64 {
-	return 20 * int64(p.Particles) * int64(max(nodes, 2)*p.Dim)
+	nodes = max(nodes, 2) // The network is not known while planning.
+	return girf.Memory(nodes, p.Dim, p.filterOptions(nodes))
 }
 
-func solveByFilter(*op.Context, fitParams, problem) (solution, error) {
-	return solution{}, errors.New("the particle filters are not in this build")
+func solveByFilter(ctx *op.Context, p fitParams, task problem) (solution, error) {
+	options := girf.FitOptions{Options: p.filterOptions(task.network.Nodes), Iterations: p.Iterations, Holdout: p.Holdout, Progress: ctx.Progress}
+	options.Pool = ctx.Pool
+	result, err := girf.Fit(ctx, task.model, task.network.Network, task.start, options, rng.New(ctx.Seed))
+	if err != nil {
+		return solution{}, err
+	}
+	solved := solution{trace: result.Trace, fitted: result.Filtered, ahead: result.Forecasts}
+	particles, degenerate := float64(p.Particles), 0
+	for t, report := range result.Reports {
+		solved.own.Steps = append(solved.own.Steps, stepRow{t + 1, report.ESS / particles, report.MinESS / particles, report.LogLikelihood})
+		if report.MinESS < particles/100 {
+			degenerate++
+		}
+	}
+	if 2*degenerate > len(result.Reports) {
+		ctx.Notef("at most time steps the effective sample size fell below 1%% of the particles (see min_ess), so the estimates rest on few of them")
+	}
+	return solved, nil
 }

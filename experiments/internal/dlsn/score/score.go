@@ -1,6 +1,7 @@
 package score
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/reprise/reprise/experiments/internal/dlsn/tables"
@@ -35,6 +36,12 @@ type rocPoint struct {
 	TruthTPR *float64 `col:"tpr_truth" help:"the same for the true probabilities, if they are given"`
 }
 
+type areaAtTime struct {
+	period
+	T   int     `col:"t" help:"time step, from 1"`
+	AUC float64 `col:"auc" help:"area under the ROC curve of this snapshot alone"`
+}
+
 type absoluteError struct {
 	tables.Key
 	Y   int     `col:"y" help:"the observed edge"`
@@ -42,9 +49,10 @@ type absoluteError struct {
 }
 
 type scoreOutputs struct {
-	AUC []area          `table:"auc" help:"a row for each period with something to score"`
-	ROC []rocPoint      `table:"roc" help:"the ROC curve of each period"`
-	AAE []absoluteError `table:"aae" help:"the average absolute error of each held-out pair"`
+	AUC    []area          `table:"auc" help:"a row for each period with something to score"`
+	ByTime []areaAtTime    `table:"by_time" help:"the area for each snapshot that has a ROC curve, from which to get a standard error"`
+	ROC    []rocPoint      `table:"roc" help:"the ROC curve of each period"`
+	AAE    []absoluteError `table:"aae" help:"the average absolute error of each held-out pair"`
 }
 
 func scoreOp() *op.Op {
@@ -74,12 +82,15 @@ func score(ctx *op.Context, _ op.None, in scoreInputs) (out scoreOutputs, err er
 	truth := newLookup(in.Truth)
 	for _, period := range periods {
 		var s sample
+		byTime := map[int]sample{}
 		for k := range in.Edges {
 			row := &in.Edges[k]
 			if row.Y == nil || !period.has(row) || period.p(row) == nil {
 				continue
 			}
 			s.present, s.estimate = append(s.present, *row.Y > 0), append(s.estimate, *period.p(row))
+			now := byTime[row.T]
+			byTime[row.T] = sample{present: append(now.present, *row.Y > 0), estimate: append(now.estimate, *period.p(row))}
 			if len(truth) > 0 {
 				p, err := truth.at(row.Key)
 				if err != nil {
@@ -90,6 +101,11 @@ func score(ctx *op.Context, _ op.None, in scoreInputs) (out scoreOutputs, err er
 		}
 		if len(s.present) > 0 {
 			out.add(ctx, period.period, s)
+		}
+		for _, t := range slices.Sorted(maps.Keys(byTime)) {
+			if curve, ok := edges.ROC(byTime[t].estimate, byTime[t].present); ok {
+				out.ByTime = append(out.ByTime, areaAtTime{period.period, t, curve.AUC()})
+			}
 		}
 	}
 	out.AAE = absoluteErrors(in.Edges)

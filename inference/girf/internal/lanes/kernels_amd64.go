@@ -89,7 +89,7 @@ func expectationDotCount(sums [][2][8]float32, residual *[8]float32, weights *[8
 }, dim int, slope float32, offset float32)
 
 //go:noescape
-func move(positions [][8]float32, state *[4][8]uint32, decay float32, deviation float32)
+func moveAVX2(positions [][8]float32, state *[4][8]uint32, decay float32, deviation float32)
 
 //go:noescape
-func pick(dst [][8]float32, src [][8]float32, ancestors *[8]int32, first int32)
+func pickAVX2(dst [][8]float32, src [][8]float32, ancestors *[8]int32, first int32)

@@ -6,7 +6,7 @@
 
 // func likelihoodDistanceBinaryPlane(sum *[8]float64, positions [][8]float32, terms []struct{first uint32; second uint32; edge float32}, dim int, slope float32, offset float32, run int)
 // Requires: AVX, AVX2, CMOV, FMA3, SSE
-TEXT ·likelihoodDistanceBinaryPlane(SB), $544-80
+TEXT ·likelihoodDistanceBinaryPlane(SB), NOSPLIT, $288-80
 	MOVQ         positions_base+8(FP), AX
 	MOVQ         terms_base+32(FP), CX
 	MOVSS        slope+64(FP), X0
@@ -36,9 +36,9 @@ fill:
 	VMOVUPS     Y2, (BX)(SI*1)
 	ADDQ        $0x0c, CX
 	ADDQ        $0x20, SI
-	CMPQ        SI, $0x00000200
+	CMPQ        SI, $0x00000100
 	JCS         fill
-	SUBQ        $0x000000c0, CX
+	SUBQ        $0x00000060, CX
 	MOVQ        sum+0(FP), DI
 	MOVQ        run+72(FP), R8
 	IMUL3Q      $0x0000000c, R8, R8
@@ -58,10 +58,10 @@ run:
 	VMOVUPS Y4, Y10
 
 term:
-	ANDQ         $0x000001ff, SI
+	ANDQ         $0x000000ff, SI
 	VMOVUPS      (BX)(SI*1), Y11
-	MOVL         192(CX), R10
-	MOVL         196(CX), R11
+	MOVL         96(CX), R10
+	MOVL         100(CX), R11
 	VMOVUPS      (AX)(R10*1), Y12
 	VSUBPS       (AX)(R11*1), Y12, Y12
 	VMULPS       Y12, Y12, Y12
@@ -208,7 +208,7 @@ GLOBL lanes3e346529<>(SB), RODATA|NOPTR, $32
 
 // func likelihoodDistanceBinary(sum *[8]float64, positions [][8]float32, terms []struct{first uint32; second uint32; edge float32}, dim int, slope float32, offset float32, run int)
 // Requires: AVX, AVX2, CMOV, FMA3, SSE
-TEXT ·likelihoodDistanceBinary(SB), $544-80
+TEXT ·likelihoodDistanceBinary(SB), NOSPLIT, $288-80
 	MOVQ         positions_base+8(FP), AX
 	MOVQ         terms_base+32(FP), CX
 	MOVSS        slope+64(FP), X0
@@ -243,9 +243,9 @@ fillAxis:
 	VMOVUPS     Y2, (SI)(DI*1)
 	ADDQ        $0x0c, CX
 	ADDQ        $0x20, DI
-	CMPQ        DI, $0x00000200
+	CMPQ        DI, $0x00000100
 	JCS         fill
-	SUBQ        $0x000000c0, CX
+	SUBQ        $0x00000060, CX
 	MOVQ        sum+0(FP), R8
 	MOVQ        run+72(FP), R9
 	IMUL3Q      $0x0000000c, R9, R9
@@ -265,10 +265,10 @@ run:
 	VMOVUPS Y4, Y10
 
 term:
-	ANDQ    $0x000001ff, DI
+	ANDQ    $0x000000ff, DI
 	VMOVUPS (SI)(DI*1), Y11
-	MOVL    192(CX), R11
-	MOVL    196(CX), R12
+	MOVL    96(CX), R11
+	MOVL    100(CX), R12
 	VXORPS  Y12, Y12, Y12
 	LEAQ    (R11)(BX*1), R13
 
@@ -330,7 +330,7 @@ axis:
 
 // func expectationDistanceBinary(sums [][2][8]float32, residual *[8]float32, weights *[8]float32, positions [][8]float32, terms []struct{first uint32; second uint32; edge float32}, dim int, slope float32, offset float32)
 // Requires: AVX, AVX2, FMA3, SSE
-TEXT ·expectationDistanceBinary(SB), $544-104
+TEXT ·expectationDistanceBinary(SB), NOSPLIT, $288-104
 	MOVQ         positions_base+40(FP), AX
 	MOVQ         terms_base+64(FP), CX
 	MOVSS        slope+96(FP), X0
@@ -365,19 +365,19 @@ fillAxis:
 	VMOVUPS     Y2, (SI)(DI*1)
 	ADDQ        $0x0c, CX
 	ADDQ        $0x20, DI
-	CMPQ        DI, $0x00000200
+	CMPQ        DI, $0x00000100
 	JCS         fill
-	SUBQ        $0x000000c0, CX
+	SUBQ        $0x00000060, CX
 	MOVQ        sums_base+0(FP), R8
 	MOVQ        weights+32(FP), R9
 	VMOVUPS     (R9), Y2
 	VXORPS      Y3, Y3, Y3
 
 term:
-	ANDQ    $0x000001ff, DI
+	ANDQ    $0x000000ff, DI
 	VMOVUPS (SI)(DI*1), Y4
-	MOVL    192(CX), R9
-	MOVL    196(CX), R10
+	MOVL    96(CX), R9
+	MOVL    100(CX), R10
 	VXORPS  Y5, Y5, Y5
 	LEAQ    (R9)(BX*1), R11
 
@@ -433,7 +433,7 @@ GLOBL lanes42c80000<>(SB), RODATA|NOPTR, $32
 
 // func likelihoodDistanceCountPlane(sum *[8]float64, positions [][8]float32, terms []struct{first uint32; second uint32; edge float32}, dim int, slope float32, offset float32, run int)
 // Requires: AVX, AVX2, CMOV, FMA3, SSE
-TEXT ·likelihoodDistanceCountPlane(SB), $544-80
+TEXT ·likelihoodDistanceCountPlane(SB), NOSPLIT, $288-80
 	MOVQ         positions_base+8(FP), AX
 	MOVQ         terms_base+32(FP), CX
 	MOVSS        slope+64(FP), X0
@@ -463,9 +463,9 @@ fill:
 	VMOVUPS     Y2, (BX)(SI*1)
 	ADDQ        $0x0c, CX
 	ADDQ        $0x20, SI
-	CMPQ        SI, $0x00000200
+	CMPQ        SI, $0x00000100
 	JCS         fill
-	SUBQ        $0x000000c0, CX
+	SUBQ        $0x00000060, CX
 	MOVQ        sum+0(FP), DI
 	MOVQ        run+72(FP), R8
 	IMUL3Q      $0x0000000c, R8, R8
@@ -485,10 +485,10 @@ run:
 	VXORPS  Y10, Y10, Y10
 
 term:
-	ANDQ         $0x000001ff, SI
+	ANDQ         $0x000000ff, SI
 	VMOVUPS      (BX)(SI*1), Y11
-	MOVL         192(CX), R10
-	MOVL         196(CX), R11
+	MOVL         96(CX), R10
+	MOVL         100(CX), R11
 	VMOVUPS      (AX)(R10*1), Y12
 	VSUBPS       (AX)(R11*1), Y12, Y12
 	VMULPS       Y12, Y12, Y12
@@ -543,7 +543,7 @@ GLOBL lanes3fb8aa3b<>(SB), RODATA|NOPTR, $32
 
 // func likelihoodDistanceCount(sum *[8]float64, positions [][8]float32, terms []struct{first uint32; second uint32; edge float32}, dim int, slope float32, offset float32, run int)
 // Requires: AVX, AVX2, CMOV, FMA3, SSE
-TEXT ·likelihoodDistanceCount(SB), $544-80
+TEXT ·likelihoodDistanceCount(SB), NOSPLIT, $288-80
 	MOVQ         positions_base+8(FP), AX
 	MOVQ         terms_base+32(FP), CX
 	MOVSS        slope+64(FP), X0
@@ -578,9 +578,9 @@ fillAxis:
 	VMOVUPS     Y2, (SI)(DI*1)
 	ADDQ        $0x0c, CX
 	ADDQ        $0x20, DI
-	CMPQ        DI, $0x00000200
+	CMPQ        DI, $0x00000100
 	JCS         fill
-	SUBQ        $0x000000c0, CX
+	SUBQ        $0x00000060, CX
 	MOVQ        sum+0(FP), R8
 	MOVQ        run+72(FP), R9
 	IMUL3Q      $0x0000000c, R9, R9
@@ -600,10 +600,10 @@ run:
 	VXORPS  Y10, Y10, Y10
 
 term:
-	ANDQ    $0x000001ff, DI
+	ANDQ    $0x000000ff, DI
 	VMOVUPS (SI)(DI*1), Y11
-	MOVL    192(CX), R11
-	MOVL    196(CX), R12
+	MOVL    96(CX), R11
+	MOVL    100(CX), R12
 	VXORPS  Y12, Y12, Y12
 	LEAQ    (R11)(BX*1), R13
 
@@ -651,7 +651,7 @@ axis:
 
 // func expectationDistanceCount(sums [][2][8]float32, residual *[8]float32, weights *[8]float32, positions [][8]float32, terms []struct{first uint32; second uint32; edge float32}, dim int, slope float32, offset float32)
 // Requires: AVX, AVX2, FMA3, SSE
-TEXT ·expectationDistanceCount(SB), $544-104
+TEXT ·expectationDistanceCount(SB), NOSPLIT, $288-104
 	MOVQ         positions_base+40(FP), AX
 	MOVQ         terms_base+64(FP), CX
 	MOVSS        slope+96(FP), X0
@@ -686,19 +686,19 @@ fillAxis:
 	VMOVUPS     Y2, (SI)(DI*1)
 	ADDQ        $0x0c, CX
 	ADDQ        $0x20, DI
-	CMPQ        DI, $0x00000200
+	CMPQ        DI, $0x00000100
 	JCS         fill
-	SUBQ        $0x000000c0, CX
+	SUBQ        $0x00000060, CX
 	MOVQ        sums_base+0(FP), R8
 	MOVQ        weights+32(FP), R9
 	VMOVUPS     (R9), Y2
 	VXORPS      Y3, Y3, Y3
 
 term:
-	ANDQ    $0x000001ff, DI
+	ANDQ    $0x000000ff, DI
 	VMOVUPS (SI)(DI*1), Y4
-	MOVL    192(CX), R9
-	MOVL    196(CX), R10
+	MOVL    96(CX), R9
+	MOVL    100(CX), R10
 	VXORPS  Y5, Y5, Y5
 	LEAQ    (R9)(BX*1), R11
 
@@ -804,7 +804,7 @@ GLOBL lanes3e99999a<>(SB), RODATA|NOPTR, $32
 
 // func likelihoodDotBinaryPlane(sum *[8]float64, positions [][8]float32, terms []struct{first uint32; second uint32; edge float32}, dim int, slope float32, offset float32, run int)
 // Requires: AVX, AVX2, CMOV, FMA3, SSE
-TEXT ·likelihoodDotBinaryPlane(SB), $544-80
+TEXT ·likelihoodDotBinaryPlane(SB), NOSPLIT, $288-80
 	MOVQ         positions_base+8(FP), AX
 	MOVQ         terms_base+32(FP), CX
 	MOVSS        slope+64(FP), X0
@@ -831,9 +831,9 @@ fill:
 	VMOVUPS     Y2, (BX)(SI*1)
 	ADDQ        $0x0c, CX
 	ADDQ        $0x20, SI
-	CMPQ        SI, $0x00000200
+	CMPQ        SI, $0x00000100
 	JCS         fill
-	SUBQ        $0x000000c0, CX
+	SUBQ        $0x00000060, CX
 	MOVQ        sum+0(FP), DI
 	MOVQ        run+72(FP), R8
 	IMUL3Q      $0x0000000c, R8, R8
@@ -853,10 +853,10 @@ run:
 	VMOVUPS Y4, Y10
 
 term:
-	ANDQ         $0x000001ff, SI
+	ANDQ         $0x000000ff, SI
 	VMOVUPS      (BX)(SI*1), Y11
-	MOVL         192(CX), R10
-	MOVL         196(CX), R11
+	MOVL         96(CX), R10
+	MOVL         100(CX), R11
 	VMOVUPS      (AX)(R10*1), Y12
 	VMULPS       (AX)(R11*1), Y12, Y12
 	VMOVUPS      32(AX)(R10*1), Y13
@@ -925,7 +925,7 @@ GLOBL lanes80000000<>(SB), RODATA|NOPTR, $32
 
 // func likelihoodDotBinary(sum *[8]float64, positions [][8]float32, terms []struct{first uint32; second uint32; edge float32}, dim int, slope float32, offset float32, run int)
 // Requires: AVX, AVX2, CMOV, FMA3, SSE
-TEXT ·likelihoodDotBinary(SB), $544-80
+TEXT ·likelihoodDotBinary(SB), NOSPLIT, $288-80
 	MOVQ         positions_base+8(FP), AX
 	MOVQ         terms_base+32(FP), CX
 	MOVSS        slope+64(FP), X0
@@ -958,9 +958,9 @@ fillAxis:
 	VMOVUPS     Y2, (SI)(DI*1)
 	ADDQ        $0x0c, CX
 	ADDQ        $0x20, DI
-	CMPQ        DI, $0x00000200
+	CMPQ        DI, $0x00000100
 	JCS         fill
-	SUBQ        $0x000000c0, CX
+	SUBQ        $0x00000060, CX
 	MOVQ        sum+0(FP), R8
 	MOVQ        run+72(FP), R9
 	IMUL3Q      $0x0000000c, R9, R9
@@ -980,10 +980,10 @@ run:
 	VMOVUPS Y4, Y10
 
 term:
-	ANDQ    $0x000001ff, DI
+	ANDQ    $0x000000ff, DI
 	VMOVUPS (SI)(DI*1), Y11
-	MOVL    192(CX), R11
-	MOVL    196(CX), R12
+	MOVL    96(CX), R11
+	MOVL    100(CX), R12
 	VXORPS  Y12, Y12, Y12
 	LEAQ    (R11)(BX*1), R13
 
@@ -1046,7 +1046,7 @@ axis:
 
 // func expectationDotBinary(sums [][2][8]float32, residual *[8]float32, weights *[8]float32, positions [][8]float32, terms []struct{first uint32; second uint32; edge float32}, dim int, slope float32, offset float32)
 // Requires: AVX, AVX2, FMA3, SSE
-TEXT ·expectationDotBinary(SB), $544-104
+TEXT ·expectationDotBinary(SB), NOSPLIT, $288-104
 	MOVQ         positions_base+40(FP), AX
 	MOVQ         terms_base+64(FP), CX
 	MOVSS        slope+96(FP), X0
@@ -1079,19 +1079,19 @@ fillAxis:
 	VMOVUPS     Y2, (SI)(DI*1)
 	ADDQ        $0x0c, CX
 	ADDQ        $0x20, DI
-	CMPQ        DI, $0x00000200
+	CMPQ        DI, $0x00000100
 	JCS         fill
-	SUBQ        $0x000000c0, CX
+	SUBQ        $0x00000060, CX
 	MOVQ        sums_base+0(FP), R8
 	MOVQ        weights+32(FP), R9
 	VMOVUPS     (R9), Y2
 	VXORPS      Y3, Y3, Y3
 
 term:
-	ANDQ    $0x000001ff, DI
+	ANDQ    $0x000000ff, DI
 	VMOVUPS (SI)(DI*1), Y4
-	MOVL    192(CX), R9
-	MOVL    196(CX), R10
+	MOVL    96(CX), R9
+	MOVL    100(CX), R10
 	VXORPS  Y5, Y5, Y5
 	LEAQ    (R9)(BX*1), R11
 
@@ -1139,7 +1139,7 @@ axis:
 
 // func likelihoodDotCountPlane(sum *[8]float64, positions [][8]float32, terms []struct{first uint32; second uint32; edge float32}, dim int, slope float32, offset float32, run int)
 // Requires: AVX, AVX2, CMOV, FMA3, SSE
-TEXT ·likelihoodDotCountPlane(SB), $544-80
+TEXT ·likelihoodDotCountPlane(SB), NOSPLIT, $288-80
 	MOVQ         positions_base+8(FP), AX
 	MOVQ         terms_base+32(FP), CX
 	MOVSS        slope+64(FP), X0
@@ -1166,9 +1166,9 @@ fill:
 	VMOVUPS     Y2, (BX)(SI*1)
 	ADDQ        $0x0c, CX
 	ADDQ        $0x20, SI
-	CMPQ        SI, $0x00000200
+	CMPQ        SI, $0x00000100
 	JCS         fill
-	SUBQ        $0x000000c0, CX
+	SUBQ        $0x00000060, CX
 	MOVQ        sum+0(FP), DI
 	MOVQ        run+72(FP), R8
 	IMUL3Q      $0x0000000c, R8, R8
@@ -1188,10 +1188,10 @@ run:
 	VXORPS  Y10, Y10, Y10
 
 term:
-	ANDQ         $0x000001ff, SI
+	ANDQ         $0x000000ff, SI
 	VMOVUPS      (BX)(SI*1), Y11
-	MOVL         192(CX), R10
-	MOVL         196(CX), R11
+	MOVL         96(CX), R10
+	MOVL         100(CX), R11
 	VMOVUPS      (AX)(R10*1), Y12
 	VMULPS       (AX)(R11*1), Y12, Y12
 	VMOVUPS      32(AX)(R10*1), Y13
@@ -1231,7 +1231,7 @@ term:
 
 // func likelihoodDotCount(sum *[8]float64, positions [][8]float32, terms []struct{first uint32; second uint32; edge float32}, dim int, slope float32, offset float32, run int)
 // Requires: AVX, AVX2, CMOV, FMA3, SSE
-TEXT ·likelihoodDotCount(SB), $544-80
+TEXT ·likelihoodDotCount(SB), NOSPLIT, $288-80
 	MOVQ         positions_base+8(FP), AX
 	MOVQ         terms_base+32(FP), CX
 	MOVSS        slope+64(FP), X0
@@ -1264,9 +1264,9 @@ fillAxis:
 	VMOVUPS     Y2, (SI)(DI*1)
 	ADDQ        $0x0c, CX
 	ADDQ        $0x20, DI
-	CMPQ        DI, $0x00000200
+	CMPQ        DI, $0x00000100
 	JCS         fill
-	SUBQ        $0x000000c0, CX
+	SUBQ        $0x00000060, CX
 	MOVQ        sum+0(FP), R8
 	MOVQ        run+72(FP), R9
 	IMUL3Q      $0x0000000c, R9, R9
@@ -1286,10 +1286,10 @@ run:
 	VXORPS  Y10, Y10, Y10
 
 term:
-	ANDQ    $0x000001ff, DI
+	ANDQ    $0x000000ff, DI
 	VMOVUPS (SI)(DI*1), Y11
-	MOVL    192(CX), R11
-	MOVL    196(CX), R12
+	MOVL    96(CX), R11
+	MOVL    100(CX), R12
 	VXORPS  Y12, Y12, Y12
 	LEAQ    (R11)(BX*1), R13
 
@@ -1335,7 +1335,7 @@ axis:
 
 // func expectationDotCount(sums [][2][8]float32, residual *[8]float32, weights *[8]float32, positions [][8]float32, terms []struct{first uint32; second uint32; edge float32}, dim int, slope float32, offset float32)
 // Requires: AVX, AVX2, FMA3, SSE
-TEXT ·expectationDotCount(SB), $544-104
+TEXT ·expectationDotCount(SB), NOSPLIT, $288-104
 	MOVQ         positions_base+40(FP), AX
 	MOVQ         terms_base+64(FP), CX
 	MOVSS        slope+96(FP), X0
@@ -1368,19 +1368,19 @@ fillAxis:
 	VMOVUPS     Y2, (SI)(DI*1)
 	ADDQ        $0x0c, CX
 	ADDQ        $0x20, DI
-	CMPQ        DI, $0x00000200
+	CMPQ        DI, $0x00000100
 	JCS         fill
-	SUBQ        $0x000000c0, CX
+	SUBQ        $0x00000060, CX
 	MOVQ        sums_base+0(FP), R8
 	MOVQ        weights+32(FP), R9
 	VMOVUPS     (R9), Y2
 	VXORPS      Y3, Y3, Y3
 
 term:
-	ANDQ    $0x000001ff, DI
+	ANDQ    $0x000000ff, DI
 	VMOVUPS (SI)(DI*1), Y4
-	MOVL    192(CX), R9
-	MOVL    196(CX), R10
+	MOVL    96(CX), R9
+	MOVL    100(CX), R10
 	VXORPS  Y5, Y5, Y5
 	LEAQ    (R9)(BX*1), R11
 
@@ -1446,9 +1446,9 @@ axis:
 	VZEROUPPER
 	RET
 
-// func move(positions [][8]float32, state *[4][8]uint32, decay float32, deviation float32)
+// func moveAVX2(positions [][8]float32, state *[4][8]uint32, decay float32, deviation float32)
 // Requires: AVX, AVX2, FMA3, SSE
-TEXT ·move(SB), $0-40
+TEXT ·moveAVX2(SB), NOSPLIT, $0-40
 	MOVQ         positions_base+0(FP), AX
 	MOVQ         state+24(FP), CX
 	MOVQ         positions_len+8(FP), DX
@@ -1620,9 +1620,9 @@ DATA lanes3a60f844<>+16(SB)/8, $0x3a60f8443a60f844
 DATA lanes3a60f844<>+24(SB)/8, $0x3a60f8443a60f844
 GLOBL lanes3a60f844<>(SB), RODATA|NOPTR, $32
 
-// func pick(dst [][8]float32, src [][8]float32, ancestors *[8]int32, first int32)
+// func pickAVX2(dst [][8]float32, src [][8]float32, ancestors *[8]int32, first int32)
 // Requires: AVX, AVX2
-TEXT ·pick(SB), $0-60
+TEXT ·pickAVX2(SB), NOSPLIT, $0-60
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         src_base+24(FP), CX
 	MOVQ         dst_len+8(FP), DX

@@ -8,6 +8,7 @@ import (
 
 	"github.com/reprise/reprise/inference/girf/internal/lanes/internal/series"
 	"github.com/reprise/reprise/models/dlsn"
+	"github.com/reprise/reprise/numerics/cpu"
 	"github.com/reprise/reprise/numerics/rng"
 )
 
@@ -44,16 +45,20 @@ func NewGenerator(random *rng.Stream) (g Generator) {
 // Move sets each number x of a block to decay·x + deviation·z, for independent
 // standard normal z. No z exceeds 6.56 in size.
 func (g *Generator) Move(block []Vector, decay, deviation float64) {
-	active.move(block[:Rows(len(block)):len(block)], (*[4][Width]uint32)(g), float32(decay), float32(deviation))
+	move(block[:Rows(len(block)):len(block)], (*[4][Width]uint32)(g), float32(decay), float32(deviation))
 }
 
 // Gather fills a block with the particles of a cloud, a run of such blocks, that
 // have the given numbers. These must not decrease.
-func Gather(block, cloud []Vector, ancestors *[Width]int32) {
-	rows, copied := len(block), int32(-1)
+func Gather(block, cloud []Vector, ancestors *[Width]int) {
+	var numbers [Width]int32
+	for lane, ancestor := range ancestors {
+		numbers[lane] = int32(ancestor)
+	}
+	rows, copied := len(block), -1
 	for _, ancestor := range ancestors {
 		if source := ancestor / Width; source != copied {
-			active.pick(block, cloud[int(source)*rows:][:rows], ancestors, source*Width)
+			pick(block, cloud[source*rows:][:rows], &numbers, int32(source*Width))
 			copied = source
 		}
 	}
@@ -123,7 +128,7 @@ func (p *Pairs) LogLikelihood(dst *[Width]float64, block []Vector, eta Predictor
 	if len(p.terms) == 0 {
 		return
 	}
-	active.likelihood(p.model, dst, block[:p.coordinates], p.terms, eta)
+	likelihood(p.model, dst, block[:p.coordinates], p.terms, eta)
 	for lane, value := range dst {
 		dst[lane] = value*math.Ln2 - p.logFactorials
 	}
@@ -138,16 +143,9 @@ type Sums = [2]Vector
 func (p *Pairs) Expect(sums []Sums, slope, weights *Vector, block []Vector, eta Predictor) {
 	*slope = Vector{}
 	if len(p.terms) > 0 {
-		active.expectation(p.model, sums[:len(p.terms)], slope, weights, block[:p.coordinates], p.terms, eta)
+		expectation(p.model, sums[:len(p.terms)], slope, weights, block[:p.coordinates], p.terms, eta)
 	}
 }
 
-// kernels is a set of implementations. None may be given an empty slice.
-type kernels struct {
-	move        func(block []Vector, state *[4][Width]uint32, decay, deviation float32)
-	pick        func(dst, src []Vector, ancestors *[Width]int32, first int32)
-	likelihood  func(m dlsn.Model, sum *[Width]float64, block []Vector, terms []term, eta Predictor)
-	expectation func(m dlsn.Model, sums []Sums, residual, weights *Vector, block []Vector, terms []term, eta Predictor)
-}
-
-var active = portable
+// vectorised selects the assembly. No kernel may be given an empty slice.
+var vectorised = cpu.AVX2()

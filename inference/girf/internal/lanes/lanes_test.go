@@ -18,8 +18,8 @@ import (
 // onBothPaths runs a test with this machine's kernels and with the portable ones.
 func onBothPaths(t *testing.T, test func(*testing.T)) {
 	t.Run("native", test)
-	defer func(native kernels) { active = native }(active)
-	active = portable
+	defer func(native bool) { vectorised = native }(vectorised)
+	vectorised = false
 	t.Run("portable", test)
 }
 
@@ -148,12 +148,12 @@ func TestGather(t *testing.T) {
 		const rows, blocks = 6, 9
 		cloud := randomBlock(rows*blocks, 1, 2)
 		rapid.Check(t, func(t *rapid.T) {
-			ancestors := rapid.SliceOfN(rapid.Int32Range(0, blocks*Width-1), Width, Width).Draw(t, "ancestors")
+			ancestors := rapid.SliceOfN(rapid.IntRange(0, blocks*Width-1), Width, Width).Draw(t, "ancestors")
 			slices.Sort(ancestors)
 			block := make([]Vector, rows)
-			Gather(block, cloud, (*[Width]int32)(ancestors))
+			Gather(block, cloud, (*[Width]int)(ancestors))
 			for lane, ancestor := range ancestors {
-				if want := particle(cloud[ancestor/Width*rows:], rows, int(ancestor%Width), 1); !slices.Equal(particle(block, rows, lane, 1), want) {
+				if want := particle(cloud[ancestor/Width*rows:], rows, ancestor%Width, 1); !slices.Equal(particle(block, rows, lane, 1), want) {
 					t.Fatalf("lane %d is not particle %d", lane, ancestor)
 				}
 			}
@@ -180,7 +180,7 @@ func BenchmarkMove(b *testing.B) {
 }
 
 func BenchmarkGather(b *testing.B) {
-	block, cloud, ancestors := make([]Vector, 60), make([]Vector, 120), [Width]int32{3, 3, 5, 7, 8, 8, 9, 11}
+	block, cloud, ancestors := make([]Vector, 60), make([]Vector, 120), [Width]int{3, 3, 5, 7, 8, 8, 9, 11}
 	perItem(b, Width*len(block), func() { Gather(block, cloud, &ancestors) })
 }
 

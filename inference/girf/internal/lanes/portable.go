@@ -9,8 +9,6 @@ import (
 	"github.com/reprise/reprise/models/dlsn"
 )
 
-var portable = kernels{move: movePortable, pick: pickPortable, likelihood: likelihoodPortable, expectation: expectationPortable}
-
 const signBit = 1 << 31
 
 func movePortable(block []Vector, state *[4][Width]uint32, decay, deviation float32) {

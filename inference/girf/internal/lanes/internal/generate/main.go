@@ -92,7 +92,7 @@ func repeat(label string, cursor reg.Register, limit operand.Op, body func()) {
 }
 
 func kernel(name, parameters string, body func()) {
-	b.TEXT(name, 0, "func("+parameters+")")
+	b.TEXT(name, b.NOSPLIT, "func("+parameters+")")
 	b.Pragma("noescape")
 	body()
 	b.VZEROUPPER()

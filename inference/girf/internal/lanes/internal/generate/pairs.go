@@ -27,7 +27,9 @@ func (v variant) name() string {
 		map[bool]string{true: "Plane"}[v.plane]
 }
 
-// walk is the state of a loop over the terms.
+// walk is the state of a loop over the terms. It computes each predictor some
+// terms before it is needed, so that the wait for the square root does not add to
+// that for the polynomial.
 type walk struct {
 	variant
 	positions, term, last, nodeBytes reg.Register

@@ -12,7 +12,7 @@ import (
 // move sets x to decay·x + deviation·z, two vectors at a time, by the Box-Muller
 // transform of two random words.
 func move() {
-	kernel("move", "positions [][8]float32, state *[4][8]uint32, decay, deviation float32", func() {
+	kernel("moveAVX2", "positions [][8]float32, state *[4][8]uint32, decay, deviation float32", func() {
 		row, saved := address("positions"), pointer("state")
 		last, decay, deviation := end("positions", row, vectorBytes), spread("decay"), spread("deviation")
 		var state [4]vector
@@ -57,7 +57,7 @@ func xoshiro(s [4]vector) vector {
 // pick copies into each lane the lane of src that is numbered ancestor − first,
 // and leaves it alone where that is negative.
 func pick() {
-	kernel("pick", "dst, src [][8]float32, ancestors *[8]int32, first int32", func() {
+	kernel("pickAVX2", "dst, src [][8]float32, ancestors *[8]int32, first int32", func() {
 		to, from := address("dst"), address("src")
 		last, first := end("dst", to, vectorBytes), b.XMM()
 		b.VMOVD(b.Load(b.Param("first"), b.GP32()), first)

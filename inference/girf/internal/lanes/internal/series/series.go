@@ -18,7 +18,7 @@ var (
 
 const (
 	// Lead is how many terms ahead a kernel computes predictors. It is a power of two.
-	Lead = 16
+	Lead = 8
 	// SmallRate ends the range of Presence.
 	SmallRate = 0.3
 	// Rounder, added to a small x, leaves round(x) + 127 in the low bits: shifted
