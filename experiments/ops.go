@@ -9,6 +9,10 @@ import (
 	"github.com/reprise/reprise/experiments/internal/dlsn/score"
 	"github.com/reprise/reprise/experiments/internal/dlsn/simulate"
 	"github.com/reprise/reprise/experiments/internal/exchange"
+	"github.com/reprise/reprise/experiments/internal/lgcp"
+	"github.com/reprise/reprise/experiments/internal/lgcp/afghan"
+	"github.com/reprise/reprise/experiments/internal/lgcp/fieldscore"
+	"github.com/reprise/reprise/experiments/internal/lgcp/meshing"
 	"github.com/reprise/reprise/experiments/internal/lgssm"
 	"github.com/reprise/reprise/experiments/internal/stochvol"
 	"github.com/reprise/reprise/pipeline/op"
@@ -18,6 +22,7 @@ import (
 func Ops() []*op.Op {
 	return slices.Concat[[]*op.Op](
 		// One line for each package of ops.
+		lgcp.Ops(), meshing.Ops(), fieldscore.Ops(), afghan.Ops(),
 		lgssm.Ops(),
 		exchange.Ops(),
 		stochvol.Ops(),
