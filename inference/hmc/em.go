@@ -18,9 +18,10 @@ var (
 	highest = coordinates{30, math.Log(50), logit(0.999)}
 	// longestStep keeps a Newton step within the range of its quadratic.
 	longestStep = coordinates{0.3, 0.1, 0.3}
-	// inertia is the share of each step that is repeated in the next.
-	inertia = coordinates{0.8, 0.8, 0.8}
 )
+
+// inertia is the share of each step that is repeated in the next.
+const inertia = 0.8
 
 func logit(p float64) float64 { return math.Log(p / (1 - p)) }
 
@@ -42,9 +43,9 @@ type learner struct {
 	velocity coordinates
 }
 
-// iterate makes one iteration, with its step in θ multiplied by gain.
-func (l *learner) iterate(gain, tuning float64) {
-	l.warm(tuning)
+// iterate makes one iteration, and tunes the step size with the given gain.
+func (l *learner) iterate(gain float64) {
+	l.warm(gain)
 	var fit pairs.Fit
 	for _, c := range l.chains {
 		fit.Add(c.fit)
@@ -54,15 +55,15 @@ func (l *learner) iterate(gain, tuning float64) {
 	if l.model.Link == dlsn.DotProduct {
 		stretch /= 2
 	}
-	logSpread, logitPhi := l.dynamics()
+	logSpread, logitPhi := l.dynamics(l.chains)
 	step := coordinates{shift, logSpread - now[1] + stretch, logitPhi - now[2]}
 	next := now
 	for k := range step {
-		l.velocity[k] = clamp(inertia[k]*l.velocity[k]+gain*step[k], -longestStep[k], longestStep[k])
+		l.velocity[k] = clamp(inertia*l.velocity[k]+step[k], -longestStep[k], longestStep[k])
 		next[k] = clamp(now[k]+l.velocity[k], lowest[k], highest[k])
 	}
 	// The paths take every change of spread that was not estimated from them.
-	scale := math.Exp(clamp(next[1]-now[1]-gain*(logSpread-now[1]), -longestStep[1], longestStep[1]))
+	scale := math.Exp(clamp(next[1]-logSpread, -longestStep[1], longestStep[1]))
 	for _, c := range l.chains {
 		vec.Scale(c.path, scale, c.path)
 	}
@@ -82,10 +83,10 @@ func regress(fit pairs.Fit) (shift, stretch float64) {
 	return shift / excess, stretch / excess
 }
 
-// dynamics returns the stationary autoregression under which the paths are most likely.
-func (l *learner) dynamics() (logSpread, logitPhi float64) {
+// dynamics returns the stationary autoregression under which the chains' paths are most likely.
+func (l *learner) dynamics(chains []*chain) (logSpread, logitPhi float64) {
 	var all, ends, products float64
-	for _, c := range l.chains {
+	for _, c := range chains {
 		first, last := c.path[:l.width], l.latest(c)
 		all += vec.Dot(c.path, c.path)
 		ends += vec.Dot(first, first) + vec.Dot(last, last)
@@ -106,81 +107,6 @@ func (l *learner) dynamics() (logSpread, logitPhi float64) {
 			}
 		}
 	}
-	variance := squares(phi) / (times * float64(l.width*len(l.chains)))
+	variance := squares(phi) / (times * float64(l.width*len(chains)))
 	return math.Log(variance/(1-phi*phi)) / 2, logit(phi)
-}
-
-// Learning is the course of the estimation of θ.
-type Learning struct {
-	// Trace holds the start and the value after each iteration, or after each
-	// snapshot if online. Its last value is the estimate.
-	Trace []dlsn.Params
-	// Drift is, for offline estimation, the mean of the last quarter of the
-	// iterations less the mean of the quarter before.
-	Drift dlsn.Params
-	// Settled reports that the drift is within 0.1 in α, 10% in σ and 0.02 in φ.
-	Settled bool
-	// Bounded reports that the estimate is at the edge of the range searched: the
-	// data do not determine it.
-	Bounded bool
-}
-
-func mean(trace []dlsn.Params) dlsn.Params {
-	var sum coordinates
-	for _, params := range trace {
-		for k, x := range coordinatesOf(params) {
-			sum[k] += x / float64(len(trace))
-		}
-	}
-	return sum.params()
-}
-
-func bounded(params dlsn.Params) bool {
-	const margin = 0.1
-	for k, x := range coordinatesOf(params) {
-		if x < lowest[k]+margin || x > highest[k]-margin {
-			return true
-		}
-	}
-	return false
-}
-
-// offline iterates on the whole paths, and ends at the mean of the second half of the iterates.
-func (l *learner) offline(iterations int, tick func(work int) error) (Learning, error) {
-	out := Learning{Trace: []dlsn.Params{l.params}}
-	for k := range iterations {
-		l.iterate(1, tuningGain(k))
-		out.Trace = append(out.Trace, l.params)
-		if err := tick(len(l.window) * len(l.chains)); err != nil {
-			return out, err
-		}
-	}
-	half := out.Trace[1+iterations/2:]
-	before, after, estimate := mean(half[:len(half)/2]), mean(half[len(half)/2:]), mean(half)
-	out.Drift = dlsn.Params{Alpha: after.Alpha - before.Alpha, Sigma: after.Sigma - before.Sigma, Phi: after.Phi - before.Phi}
-	out.Settled = math.Abs(out.Drift.Alpha) <= 0.1 && math.Abs(out.Drift.Sigma) <= 0.1*estimate.Sigma && math.Abs(out.Drift.Phi) <= 0.02
-	out.Trace, out.Bounded = append(out.Trace, estimate), bounded(estimate)
-	l.setParams(estimate)
-	return out, nil
-}
-
-var (
-	onlineMemory     = 25 // snapshots on which online estimation iterates
-	onlineIterations = 6  // for each new one
-)
-
-// online takes the snapshot of the given time, counted from 1. It treats the latest
-// snapshots as a stationary series of their own. Once that window slides, the gain
-// falls, so that the estimate averages over all the windows.
-func (l *learner) online(o observation, time int) {
-	l.forget(onlineMemory - 1)
-	l.advance(o, growLag, growMoves)
-	l.focus(onlineMemory)
-	if time < growLag {
-		return // Too little is known of the dynamics.
-	}
-	gain := min(1, math.Pow(float64(onlineMemory)/float64(time), 2))
-	for range onlineIterations {
-		l.iterate(gain, trackingGain)
-	}
 }

@@ -79,7 +79,7 @@ func (o Options) work(times int) int {
 	moves, grow := 0, growLag*growMoves
 	switch o.Estimation {
 	case Online:
-		moves = training * (grow + onlineIterations*min(onlineMemory, training))
+		moves = training * onlineWork(training)
 	case Offline:
 		moves = training * (grow + o.Iterations)
 	}
@@ -96,50 +96,28 @@ func (o FilterOptions) work() int { return o.Chains * o.Lag * o.Moves }
 
 // Memory estimates the peak bytes of [Fit] on a network of the given size.
 func (o Options) Memory(model dlsn.Model, nodes, times int) int64 {
-	slices := float64(o.Filter.Chains) * float64(min(o.Filter.Lag, times)+(2+forecastDraws)*o.Filter.Moves)
-	slices += float64(times) * float64(16+2*o.Smoother.Chains)
+	// A state is the positions at one time.
+	states := float64(o.Filter.Chains) * float64(min(o.Filter.Lag, times)+(2+forecastDraws)*o.Filter.Moves)
+	states += float64(times) * float64(16+2*o.Smoother.Chains)
 	if o.Smooth {
-		slices += float64(times+1) * float64(o.Smoother.Chains*min(o.Smoother.Draws, maxStored))
+		states += float64(times+1) * float64(o.Smoother.Chains*min(o.Smoother.Draws, maxStored))
 	}
 	const bytesPerEdge = 4 + 3*16 // the observation, and three expectations
-	bytes := 8*slices*float64(nodes*model.Dim) + bytesPerEdge*float64(times)*float64(dlsn.PairCount(nodes))
+	bytes := 8*states*float64(nodes*model.Dim) + bytesPerEdge*float64(times)*float64(dlsn.PairCount(nodes))
 	return int64(min(bytes, 1<<60))
 }
 
-// Result is a fitted network. Its slices are by time.
+// Result is a fitted network.
 type Result struct {
-	Params    dlsn.Params // the final estimate
-	Learning  Learning
-	Filtered  []Estimate         // given the snapshots up to each time
-	Forecasts []dlsn.Expectation // given the snapshots before each time
-	Health    []Health           // of the filter
+	Params dlsn.Params // the final estimate
+	// Trace holds the starting θ; then its value after each snapshot if online, or
+	// after each iteration if offline. It ends with Params.
+	Trace     []dlsn.Params
+	Filtered  []Estimate         // by time, given the snapshots up to it
+	Forecasts []dlsn.Expectation // by time, given the snapshots before it
+	Health    []Health           // of the filter, by time
 	Smoothed  *Smoothing         // given all the snapshots, those held out too; nil unless asked for
-}
-
-// Warnings describes, for the user, whatever makes the result doubtful.
-func (r Result) Warnings() (warnings []string) {
-	warn := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
-	if drift := r.Learning.Drift; !r.Learning.Settled {
-		warn("the parameters have not settled: between the last two quarters of the iterations alpha moved by %.2g, sigma by %.2g and phi by %.2g; use more iterations",
-			drift.Alpha, drift.Sigma, drift.Phi)
-	}
-	if r.Learning.Bounded {
-		warn("the estimate (alpha %.3g, sigma %.3g, phi %.3g) is at the edge of the range searched; the data do not determine it", r.Params.Alpha, r.Params.Sigma, r.Params.Phi)
-	}
-	stuck := 0
-	for _, health := range r.Health {
-		if health.Acceptance < stuckAcceptance {
-			stuck++
-		}
-	}
-	if 20*stuck > len(r.Health) {
-		warn("the filter accepted under a fifth of its moves at %d of %d times; use more moves", stuck, len(r.Health))
-	}
-	if r.Smoothed != nil && !r.Smoothed.Convergence.Converged() {
-		c := r.Smoothed.Convergence
-		warn("the smoother's chains disagree: %d of %d linear predictors have a split R-hat above 1.1; use more draws", c.Unsettled, c.Quantities)
-	}
-	return warnings
+	Warnings  []string           // whatever makes the result doubtful, in words for the user
 }
 
 // Fit filters a network, and estimates and smooths as the options say. It starts
@@ -147,33 +125,33 @@ func (r Result) Warnings() (warnings []string) {
 // not depend on the pool, which may be nil.
 func Fit(ctx context.Context, model dlsn.Model, network dlsn.Network, params dlsn.Params, o Options, random *rng.Stream, pool *parallel.Pool) (Result, error) {
 	filter, err := NewFilter(model, network.Nodes, params, o.Filter, random.Split(0), pool)
-	if err = errors.Join(err, o.check(network)); err != nil {
-		return Result{}, err
+	if err == nil {
+		err = errors.Join(network.Check(model.Edges), o.check(network))
 	}
-	if err := network.Check(model.Edges); err != nil {
+	if err != nil {
 		return Result{}, err
 	}
 	f := fitting{Options: o, ctx: ctx, total: o.work(len(network.Snapshots))}
 	for _, snapshot := range network.Snapshots {
 		f.observations = append(f.observations, observe(snapshot, network.Nodes, model.Edges))
 	}
-	f.Learning = Learning{Trace: []dlsn.Params{params}, Settled: true}
-	paths := newEnsemble(model, network.Nodes, params, o.Smoother.Chains, random.Split(1), pool)
+	paths := newEnsemble(model, network.Nodes, params, max(o.Smoother.Chains, 1), random.Split(1), pool)
 	if err := f.estimate(&learner{ensemble: paths}); err != nil {
 		return Result{}, err
 	}
-	f.Params = paths.params
-	if err := f.filter(filter); err != nil || !o.Smooth {
-		return f.Result, err
-	}
-	if o.Estimation == Online {
-		paths = newEnsemble(model, network.Nodes, f.Params, o.Smoother.Chains, random.Split(2), pool)
-	}
-	if err := paths.grow(f.observations[len(paths.observations):], f.tick); err != nil {
+	if err := f.filter(filter); err != nil {
 		return Result{}, err
 	}
-	f.Smoothed, err = paths.smooth(o.Smoother, f.tick)
-	return f.Result, err
+	if o.Estimation == Online {
+		// Its paths have forgotten their beginnings.
+		paths = newEnsemble(model, network.Nodes, f.Params, o.Smoother.Chains, random.Split(2), pool)
+	}
+	if o.Smooth {
+		if err := f.smooth(paths); err != nil {
+			return Result{}, err
+		}
+	}
+	return f.Result, nil
 }
 
 // fitting is a call of Fit under way.
@@ -194,31 +172,27 @@ func (f *fitting) tick(work int) error {
 }
 
 func (f *fitting) estimate(l *learner) (err error) {
-	training := f.observations[:len(f.observations)-f.Holdout]
+	training, learnt := f.observations[:len(f.observations)-f.Holdout], learning{trace: []dlsn.Params{l.params}}
 	switch f.Estimation {
 	case Offline:
-		if err = l.grow(training, f.tick); err == nil {
-			f.Learning, err = l.offline(f.Iterations, f.tick)
-		}
+		learnt, err = l.offline(training, f.Iterations, f.tick)
 	case Online:
-		for t := 0; t < len(training) && err == nil; t++ {
-			l.online(training[t], t+1)
-			f.Learning.Trace, f.Learning.Bounded = append(f.Learning.Trace, l.params), bounded(l.params)
-			err = f.tick(len(l.chains) * (growLag*growMoves + onlineIterations*min(onlineMemory, len(training))))
-		}
+		learnt, err = l.online(training, f.tick)
 	}
+	f.Params, f.Trace, f.Warnings = learnt.estimate(), learnt.trace, learnt.warnings
 	return err
 }
 
 func (f *fitting) filter(filter *Filter) error {
 	// known returns θ as it stands after so many snapshots.
 	known := func(times int) dlsn.Params {
-		if f.Estimation == Online && times < len(f.Learning.Trace) {
-			return f.Learning.Trace[times]
+		if f.Estimation == Online && times < len(f.Trace) {
+			return f.Trace[times]
 		}
 		return f.Params
 	}
 	filter.chains.setParams(known(0))
+	stuck := 0
 	for t, o := range f.observations {
 		f.Forecasts = append(f.Forecasts, filter.Forecast())
 		filter.chains.setParams(known(t + 1))
@@ -227,6 +201,28 @@ func (f *fitting) filter(filter *Filter) error {
 			return err
 		}
 		f.Filtered, f.Health = append(f.Filtered, estimate), append(f.Health, health)
+		if health.Acceptance < stuckAcceptance {
+			stuck++
+		}
+	}
+	if 20*stuck > len(f.Health) {
+		f.Warnings = append(f.Warnings, fmt.Sprintf("the filter accepted under a fifth of its moves at %d of %d times; use more moves", stuck, len(f.Health)))
+	}
+	return nil
+}
+
+// smooth goes on from the paths that offline estimation left, if any.
+func (f *fitting) smooth(paths *ensemble) (err error) {
+	if err = paths.grow(f.observations[len(paths.observations):], f.tick); err != nil {
+		return err
+	}
+	if f.Smoothed, err = paths.smooth(f.Smoother, f.tick); err != nil {
+		return err
+	}
+	if c := f.Smoothed.Convergence; !c.Converged() {
+		f.Warnings = append(f.Warnings, fmt.Sprintf("the smoother's chains disagree on %d of %d pairs and times (split R-hat above 1.1), "+
+			"which leaves a typical error of %.2g in a probability; more draws help slow chains, and more paths average over modes",
+			c.Unsettled, c.Quantities, f.Smoothed.Error))
 	}
 	return nil
 }

@@ -68,8 +68,10 @@ func (e *ensemble) moveWithRetries(retries int) (acceptance, climb float64) {
 		for _, s := range []*[]float64{&w.position, &w.momentum, &w.scratch} {
 			*s = slices.Grow((*s)[:0], size)[:size]
 		}
+		current, anchor := e.split(c.path)
+		e.realign(current, anchor, c.random)
 		if e.stale {
-			c.fit = e.fit(c.path[len(c.path)-size:], w.Evaluator)
+			c.fit = e.fit(current, w.Evaluator)
 		}
 		// Varying the step breaks up periodic orbits, and lets a chain through stiff places.
 		step := e.step * (0.6 + 0.8*c.random.Float64())
@@ -96,8 +98,7 @@ func (e *ensemble) moveWithRetries(retries int) (acceptance, climb float64) {
 // The leapfrog starts and ends with a kick. That costs one more gradient than
 // starting with a drift, but its error favours a chain that comes in from far out.
 func (g *target) trajectory(c *chain, w *workspace, step float64, leapfrogs int) float64 {
-	frozen := len(c.path) - len(w.position)
-	current, anchor := c.path[frozen:], c.path[max(frozen-g.width, 0):frozen]
+	current, anchor := g.split(c.path)
 	kinetic := g.drawMomentum(w.momentum, w.scratch, c.random)
 	density := g.logPrior(current, anchor, w.scratch) + c.fit.LogLikelihood
 

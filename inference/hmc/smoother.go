@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/reprise/reprise/inference/internal/convergence"
+	"github.com/reprise/reprise/numerics/vec"
 )
 
 const (
@@ -38,6 +39,9 @@ type Smoothing struct {
 	Estimates  []Estimate // by time
 	StepSize   float64    // of the leapfrog integrator
 	Acceptance float64    // the mean probability of accepting a move
+	// Error is the Monte Carlo standard error of a probability, as a root mean square
+	// over pairs and times. It compares one half of the chains with the other.
+	Error float64
 	// Convergence is that of 200 linear predictors, spread over pairs and times.
 	// Unlike the positions, they do not change under rotation.
 	Convergence Convergence
@@ -82,9 +86,8 @@ func (e *ensemble) smooth(o SmootherOptions, tick func(work int) error) (*Smooth
 		}
 	}
 	out.Convergence = e.diagnose(paths)
-	var err error
-	out.Estimates, err = e.summarise(paths)
-	return out, err
+	out.Estimates, out.Error = e.expectAll(paths)
+	return out, e.locateAll(out.Estimates, paths)
 }
 
 func (e *ensemble) diagnose(paths [][]float64) Convergence {
@@ -101,15 +104,26 @@ func (e *ensemble) diagnose(paths [][]float64) Convergence {
 	return convergence.Summarise(traces)
 }
 
-func (e *ensemble) summarise(paths [][]float64) ([]Estimate, error) {
-	estimates := make([]Estimate, len(e.window))
+// expectAll returns the expectations at each time, and the error of their probabilities.
+func (e *ensemble) expectAll(paths [][]float64) ([]Estimate, float64) {
+	estimates, squares := make([]Estimate, len(e.window)), make([]float64, len(e.window))
+	moves := len(paths) / len(e.chains)
 	e.pool.For(len(estimates), func(worker, t int) {
-		draws := make([][]float64, len(paths))
+		draws := make([][]float64, len(paths)) // by chain and then by move
 		for k, path := range paths {
-			draws[k] = e.at(path, t)
+			draws[k%len(e.chains)*moves+k/len(e.chains)] = e.at(path, t)
 		}
-		estimates[t].Expectation = e.expect(draws, e.workspaces[worker].Evaluator)
+		evaluator := e.workspaces[worker].Evaluator
+		estimates[t].Expectation = e.expect(draws, evaluator)
+		// The mean of half the draws differs from that of all by about the latter's error.
+		difference := e.average(draws[:len(draws)/2], evaluator.AddProbabilities)
+		vec.Sub(difference, difference, estimates[t].Probability)
+		squares[t] = vec.Dot(difference, difference) / float64(len(difference))
 	})
+	return estimates, math.Sqrt(vec.Sum(squares) / float64(len(squares)))
+}
+
+func (e *ensemble) locateAll(estimates []Estimate, paths [][]float64) error {
 	var previous []float64
 	points := make([][]float64, len(paths))
 	for t := range estimates {
@@ -117,9 +131,9 @@ func (e *ensemble) summarise(paths [][]float64) ([]Estimate, error) {
 			points[k] = e.byNode(e.at(path, t))
 		}
 		if err := e.locate(&estimates[t], points, previous); err != nil {
-			return nil, err
+			return err
 		}
 		previous = estimates[t].Positions
 	}
-	return estimates, nil
+	return nil
 }

@@ -30,6 +30,12 @@ type target struct {
 
 func (g *target) at(path []float64, t int) []float64 { return path[t*g.width:][:g.width] }
 
+// split returns the part of a path in the window, and the anchor, which may be empty.
+func (g *target) split(path []float64) (current, anchor []float64) {
+	frozen := len(path) - len(g.window)*g.width
+	return path[frozen:], path[max(frozen-g.width, 0):frozen]
+}
+
 // ends returns what the prior precision's diagonal, in units of 1/σ², lacks of
 // 1 + φ² at the first and at the last time.
 func (g *target) ends() (first, last float64) {

@@ -49,6 +49,7 @@ type movesRow struct {
 
 type convergenceRow struct {
 	tables.Convergence
+	Error      float64 `col:"error" help:"Monte Carlo standard error of p, as a root mean square over pairs and times"`
 	StepSize   float64 `col:"step_size" help:"the tuned step of the leapfrog integrator"`
 	Acceptance float64 `col:"acceptance" help:"mean probability of accepting a move"`
 }
@@ -81,14 +82,14 @@ func solveByHMC(ctx *op.Context, p fitParams, task problem) (solution, error) {
 	if err != nil {
 		return solution{}, err
 	}
-	for _, warning := range result.Warnings() {
+	for _, warning := range result.Warnings {
 		ctx.Warnf("%s", warning)
 	}
-	solved, estimates := solution{trace: result.Learning.Trace, ahead: result.Forecasts}, result.Filtered
+	solved, estimates := solution{trace: result.Trace, ahead: result.Forecasts}, result.Filtered
 	own := &solved.own.hmcOutputs
 	if s := result.Smoothed; s != nil {
 		estimates = s.Estimates
-		own.Convergence = []convergenceRow{{tables.Convergence(s.Convergence), s.StepSize, s.Acceptance}}
+		own.Convergence = []convergenceRow{{tables.Convergence(s.Convergence), s.Error, s.StepSize, s.Acceptance}}
 	}
 	for t, estimate := range estimates {
 		health := result.Health[t]
