@@ -2,9 +2,25 @@
 
 package vec
 
-import "github.com/reprise/reprise/numerics/cpu"
+import (
+	features "golang.org/x/sys/cpu"
 
-var avx2 = cpu.AVX2()
+	"github.com/reprise/reprise/numerics/cpu"
+	"github.com/reprise/reprise/numerics/vec/internal/series"
+)
+
+var (
+	avx2   = cpu.AVX2()
+	avx512 = avx2 && features.X86.HasAVX512F && features.X86.HasAVX512DQ
+)
+
+// widePart returns how many of n elements go to an AVX-512 kernel.
+func widePart(n int) int {
+	if !avx512 {
+		return 0
+	}
+	return n - n%series.Wide
+}
 
 func fill(dst []float64, a float64) {
 	if avx2 {
@@ -108,6 +124,10 @@ func maximum(x []float64) float64 {
 }
 
 func exp(dst, x []float64) {
+	if n := widePart(len(x)); n > 0 {
+		expAVX512(dst[:n], x)
+		dst, x = dst[n:], x[n:]
+	}
 	if avx2 {
 		expAVX2(dst, x)
 		return
@@ -124,6 +144,10 @@ func log(dst, x []float64) {
 }
 
 func softplus(dst, slope, x []float64) {
+	if n := widePart(len(x)); n > 0 {
+		softplusAVX512(dst[:n], slope, x)
+		dst, slope, x = dst[n:], slope[n:], x[n:]
+	}
 	if avx2 {
 		softplusAVX2(dst, slope, x)
 		return

@@ -101,6 +101,10 @@ func TestErrorBounds(t *testing.T) {
 		f.portable(portable, x)
 		worst := 0.0
 		for i, v := range x {
+			alone := []float64{v}
+			if f.chosen(alone, alone); alone[0] != chosen[i] {
+				t.Fatalf("%s(%v) is %v alone and %v in a long slice", f.name, v, alone[0], chosen[i])
+			}
 			want := f.want(v)
 			if worst = max(worst, ulps(chosen[i], want), ulps(portable[i], want)); worst > f.bound {
 				t.Fatalf("%s(%v) = %v, portable %v, want %v", f.name, v, chosen[i], portable[i], want)
@@ -110,25 +114,25 @@ func TestErrorBounds(t *testing.T) {
 	}
 }
 
-// Each special value goes through every position of the wide loop, the narrow
-// loop and the tail, in place, and must leave its neighbours alone.
+// Each special value goes through every position of each loop and of the
+// tail, in place, and must leave its neighbours alone.
 func TestSpecialValues(t *testing.T) {
 	for _, f := range functions {
 		for _, run := range []func(dst, x []float64){f.chosen, f.portable} {
 			ordinary := []float64{0.3}
 			run(ordinary, ordinary)
 			for _, c := range f.special {
-				for at := range 23 {
-					x := make([]float64, 24)
+				for at := range 55 {
+					x := make([]float64, 56)
 					Fill(x, 0.3)
 					x[at] = c[0]
-					run(x[:23], x[:23])
+					run(x[:55], x[:55])
 					for i, got := range x {
 						want := ordinary[0]
 						switch i {
 						case at:
 							want = c[1]
-						case 23:
+						case 55:
 							want = 0.3
 						}
 						if ulps(got, want) != 0 {

@@ -51,3 +51,9 @@ func logAVX2(dst []float64, x []float64)
 
 //go:noescape
 func softplusAVX2(dst []float64, slope []float64, x []float64)
+
+//go:noescape
+func expAVX512(dst []float64, x []float64)
+
+//go:noescape
+func softplusAVX512(dst []float64, slope []float64, x []float64)

@@ -1,5 +1,5 @@
 // Package vec applies arithmetic and elementary functions to whole slices of
-// float64, with AVX2 where the processor has it.
+// float64, with AVX2 or AVX-512 where the processor has it.
 //
 // The destination comes first. All slices of a call must have one length, or
 // the call panics. A destination may be one of the inputs, but may not overlap

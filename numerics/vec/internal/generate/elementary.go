@@ -1,10 +1,12 @@
 package main
 
 import (
+	"fmt"
 	"math"
 
 	b "github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
 
 	"github.com/reprise/reprise/numerics/vec/internal/series"
 )
@@ -45,28 +47,51 @@ func elementary() {
 
 	function("softplus", "(dst, slope, x []float64)")
 	dst, slope, x := pointer("dst"), pointer("slope"), pointer("x")
-	loop("dst", 3, func(p pass) {
-		e := p.exp(p.let(b.VORPD, word(1<<63), p.load(x)))
-		y := p.log1p(e, series.Log1p[:])
-		v := p.load(x)
-		p.do(b.VADDPD, p.let(b.VMAXPD, number(0), v), y, y)
-		p.do(b.VBLENDVPD, v, e, p.shared(1), v)
-		p.do(b.VADDPD, number(1), e, e)
-		p.store(p.let(b.VDIVPD, e, v), slope)
-		p.store(y, dst)
-	})
+	loop("dst", 3, func(p pass) { p.softplus(dst, slope, x) })
 	finish()
+}
+
+// softplus has a short cut for a whole group far from zero, as most intensities
+// of a Hawkes process are. There log(1 + e) rounds to e, and 1 + e to 1.
+func (p pass) softplus(dst, slope, x reg.Register) {
+	const far = 38
+	v := p.let(b.VORPD, word(1<<63), p.load(x))
+	near, bits := p.let(b.VCMPPD, notLess, number(-far), v), b.GP32()
+	for _, mask := range near[1:] {
+		b.VORPD(mask, near[0], near[0])
+	}
+	b.VMOVMSKPD(near[0], bits)
+	e := p.exp(v)
+	v = p.load(x)
+	p.do(b.VBLENDVPD, v, e, p.shared(1), v)
+	skip := fmt.Sprintf("far%d%t", p.width, p.mask != nil)
+	b.TESTL(bits, bits)
+	b.JZ(operand.LabelRef(skip))
+	p.do(b.VDIVPD, p.let(b.VADDPD, number(1), e), v, v)
+	p.do(b.VMOVUPD, p.log1p(e, series.Log1p[:]), e)
+	b.Label(skip)
+	p.do(b.VADDPD, p.let(b.VMAXPD, number(0), p.load(x)), e, e)
+	p.store(v, slope)
+	p.store(e, dst)
 }
 
 // shared loads a constant into one register for the whole group.
 func (p pass) shared(x float64) operand.Op {
-	v := b.YMM()
-	b.VMOVUPD(number(x), v)
+	v := p.vector()
+	b.VBROADCASTSD(number(x), v)
 	return v
 }
 
+// constant is a vector of copies of x, in memory where registers are scarce.
+func (p pass) constant(x float64) operand.Op {
+	if p.wide {
+		return p.shared(x)
+	}
+	return number(x)
+}
+
 func (p pass) horner(x group, coefficients ...float64) group {
-	y := p.let(b.VMOVUPD, number(coefficients[0]))
+	y := p.let(b.VMOVUPD, p.constant(coefficients[0]))
 	for _, c := range coefficients[1:] {
 		p.do(b.VFMADD213PD, p.shared(c), x, y)
 	}
@@ -114,12 +139,12 @@ func (p pass) log(x group) group {
 }
 
 func (p pass) log1p(f group, coefficients []float64) group {
-	s := p.let(b.VADDPD, number(2), f)
+	s := p.let(b.VADDPD, p.constant(2), f)
 	p.do(b.VDIVPD, s, f, s)
 	z := p.let(b.VMULPD, s, s)
-	y := p.let(b.VMOVUPD, number(coefficients[0]))
+	y := p.let(b.VMOVUPD, p.constant(coefficients[0]))
 	for _, c := range coefficients[1:] {
-		p.do(b.VFMADD213PD, number(c), z, y)
+		p.do(b.VFMADD213PD, p.constant(c), z, y)
 	}
 	p.do(b.VFNMADD213PD, f, z, y)
 	p.do(b.VFNMADD213PD, f, s, y)

@@ -1,4 +1,4 @@
-// Command generate writes the AVX2 kernels of package vec.
+// Command generate writes the AVX2 and AVX-512 kernels of package vec.
 package main
 
 import (
@@ -19,6 +19,7 @@ func main() {
 	arithmetic()
 	reductions()
 	elementary()
+	wideElementary()
 	b.Generate()
 }
 
@@ -50,12 +51,20 @@ type pass struct {
 	width int
 	index reg.Register
 	mask  reg.VecVirtual // nil unless this is the tail
+	wide  bool           // vectors of eight, not four
+}
+
+func (p pass) vector() reg.VecVirtual {
+	if p.wide {
+		return b.ZMM()
+	}
+	return b.YMM()
 }
 
 func (p pass) group() group {
 	g := make(group, p.width)
 	for i := range g {
-		g[i] = b.YMM()
+		g[i] = p.vector()
 	}
 	return g
 }
@@ -90,6 +99,9 @@ func (p pass) let(instruction any, args ...any) group {
 }
 
 func (p pass) at(base reg.Register, i int) operand.Mem {
+	if p.wide {
+		i *= 2
+	}
 	return operand.Mem{Base: base, Index: p.index, Scale: 8, Disp: 32 * i}
 }
 

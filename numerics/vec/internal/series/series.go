@@ -39,3 +39,6 @@ var Log1p = [...]float64{
 	0.15385570064958623, 0.18181789436132859, 0.22222222717427864, 0.2857142856710876,
 	0.40000000000014585, 0.6666666666666666,
 }
+
+// Wide is the number of elements that an AVX-512 kernel takes at a time.
+const Wide = 32
