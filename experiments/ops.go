@@ -8,12 +8,15 @@ import (
 	"github.com/reprise/reprise/experiments/internal/dlsn/school"
 	"github.com/reprise/reprise/experiments/internal/dlsn/score"
 	"github.com/reprise/reprise/experiments/internal/dlsn/simulate"
+	"github.com/reprise/reprise/experiments/internal/eventfile"
 	"github.com/reprise/reprise/experiments/internal/exchange"
+	"github.com/reprise/reprise/experiments/internal/hawkes"
 	"github.com/reprise/reprise/experiments/internal/lgcp"
 	"github.com/reprise/reprise/experiments/internal/lgcp/afghan"
 	"github.com/reprise/reprise/experiments/internal/lgcp/fieldscore"
 	"github.com/reprise/reprise/experiments/internal/lgcp/meshing"
 	"github.com/reprise/reprise/experiments/internal/lgssm"
+	"github.com/reprise/reprise/experiments/internal/orderbook"
 	"github.com/reprise/reprise/experiments/internal/stochvol"
 	"github.com/reprise/reprise/pipeline/op"
 )
@@ -30,5 +33,6 @@ func Ops() []*op.Op {
 		school.Ops(),
 		dlsn.Ops(),
 		score.Ops(),
+		eventfile.Ops(), orderbook.Ops(), hawkes.Ops(),
 	)
 }

@@ -2,7 +2,10 @@
 // own file.
 package templates
 
-import "github.com/reprise/reprise/experiments/internal/draft"
+import (
+	"github.com/reprise/reprise/experiments/internal/draft"
+	"github.com/reprise/reprise/experiments/internal/eventfile"
+)
 
 // Template drafts one kind of study: set any of its Settings, and then call Write.
 type Template = draft.Template
@@ -14,5 +17,6 @@ type Setting = draft.Setting
 func All() []*Template {
 	return []*Template{
 		// One line for each template.
+		eventfile.Template(),
 	}
 }

@@ -1,0 +1,135 @@
+package hawkes
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/reprise/reprise/inference/hawkesfit"
+	"github.com/reprise/reprise/inference/vsmc"
+	"github.com/reprise/reprise/models/hawkes"
+	"github.com/reprise/reprise/models/statespace"
+	"github.com/reprise/reprise/numerics/rng"
+)
+
+// fitted is any of the five models, in its own unit of time. The factors of the
+// Hawkes processes are named as by hawkesfit.Process.
+type fitted struct {
+	vsmc.Estimate
+	model string
+	types []string
+	unit  float64 // in the data's unit
+	// The quadrature, if the model needs one.
+	floor  float64
+	points int
+}
+
+func (f *fitted) setChain(chain hawkesfit.Chain, err error) error {
+	f.Factors = []vsmc.Factor{{Name: "transition", Location: slices.Concat(chain...)}}
+	return err
+}
+
+// chain returns the model if it is a floor, and otherwise nil.
+func (f *fitted) chain() hawkesfit.Chain {
+	return slices.Collect(slices.Chunk(f.factor("transition").Location, len(f.types)))
+}
+
+func (f *fitted) setLinear(m *hawkes.Model) {
+	gaps := slices.Clone(m.Rates)
+	for b := 1; b < len(gaps); b++ {
+		gaps[b] -= m.Rates[b-1]
+	}
+	f.Factors = []vsmc.Factor{
+		{Name: "baseline", Location: m.Baseline}, {Name: "rate_gap", Location: gaps},
+		{Name: "softness", Location: []float64{0}}, {Name: "jump", Location: m.Jump},
+	}
+}
+
+// factor returns the named factor, or one without elements.
+func (f *fitted) factor(name string) vsmc.Factor {
+	if i := slices.IndexFunc(f.Factors, func(g vsmc.Factor) bool { return g.Name == name }); i >= 0 {
+		return f.Factors[i]
+	}
+	return vsmc.Factor{}
+}
+
+// draws samples the parameters of a Hawkes process. A point estimate is repeated.
+func (f *fitted) draws(count int, random *rng.Stream) ([]hawkesfit.Parameters, error) {
+	var draws []hawkesfit.Parameters
+	for _, values := range f.Draws(count, random) {
+		p, err := hawkesfit.FromValues(values)
+		if err != nil {
+			return nil, err
+		}
+		draws = append(draws, p)
+	}
+	return draws, nil
+}
+
+type factorRow struct {
+	Name     string   `col:"name" help:"a parameter; or one of model, type, unit, floor and points"`
+	Label    string   `col:"label" help:"the parameter's range, or the name of the model or type"`
+	Location float64  `col:"location" help:"mean on the unconstrained scale, in the model's unit of time"`
+	Scale    *float64 `col:"scale" help:"standard deviation on that scale; null for a point estimate"`
+}
+
+func (f *fitted) rows() []factorRow {
+	rows := []factorRow{
+		{Name: "model", Label: f.model}, {Name: "unit", Location: f.unit},
+		{Name: "floor", Location: f.floor}, {Name: "points", Location: float64(f.points)},
+	}
+	for _, name := range f.types {
+		rows = append(rows, factorRow{Name: "type", Label: name})
+	}
+	for _, factor := range f.Factors {
+		for i, location := range factor.Location {
+			row := factorRow{Name: factor.Name, Label: factor.Support.String(), Location: location}
+			if factor.Scale != nil {
+				row.Scale = &factor.Scale[i]
+			}
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+// fittedFrom is the inverse of rows.
+func fittedFrom(rows []factorRow) (*fitted, error) {
+	f, models := &fitted{}, 0
+	for _, row := range rows {
+		switch row.Name {
+		case "model":
+			f.model, models = row.Label, models+1
+		case "unit":
+			f.unit = row.Location
+		case "floor":
+			f.floor = row.Location
+		case "points":
+			f.points = int(row.Location)
+		case "type":
+			f.types = append(f.types, row.Label)
+		default:
+			f.addElement(row)
+		}
+	}
+	ragged := func(g vsmc.Factor) bool { return g.Scale != nil && len(g.Scale) != len(g.Location) }
+	if models != 1 || len(f.types) == 0 || !(f.unit > 0) || slices.ContainsFunc(f.Factors, ragged) {
+		return nil, errors.New("the input factors must be the table of that name from one task of hawkes.fit")
+	}
+	return f, nil
+}
+
+func (f *fitted) addElement(row factorRow) {
+	if len(f.Factors) == 0 || f.Factors[len(f.Factors)-1].Name != row.Name {
+		f.Factors = append(f.Factors, vsmc.Factor{Name: row.Name})
+	}
+	factor := &f.Factors[len(f.Factors)-1]
+	for _, support := range []statespace.Support{statespace.Positive, statespace.Unit} {
+		if row.Label == support.String() {
+			factor.Support = support
+		}
+	}
+	factor.Location = append(factor.Location, row.Location)
+	if row.Scale != nil {
+		factor.Scale = append(factor.Scale, *row.Scale)
+	}
+}

@@ -1,0 +1,10 @@
+// Package hawkesfit estimates Hawkes processes and scores their predictions, as
+// in Appendix H of Hirt and Dellaportas, "Scalable Bayesian Learning for State
+// Space Models using Variational Inference with SMC Samplers".
+//
+// [Linear] gives the maximum likelihood estimate of a linear process. [Start]
+// turns that into the starting point of a non-linear one, with fixed or random
+// jumps, and [NewProcess] makes it a model that package vsmc can train.
+// [Evaluate] scores any of the three on held-out events. [Poisson] and [Markov]
+// fit the naive models that they should beat.
+package hawkesfit
