@@ -48,10 +48,11 @@ func (c *chain) frameSize() int   { return 2*c.messageSize() + 2*c.nodes }
 
 // allocate makes the parameters and the layout, which may draw on an earlier one.
 func (c *chain) allocate(earlier *twoSliceLayout) {
-	c.values = make([]float64, c.frames*c.frameSize())
 	if c.scheme != Full {
 		c.layout = newTwoSliceLayout(c, earlier)
 	}
+	// These come last, or the collector would let the analysis leave as much garbage again.
+	c.values = make([]float64, c.frames*c.frameSize())
 }
 
 // parameters is a vector of shifts, one for each node, followed by packed precisions.

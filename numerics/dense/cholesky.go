@@ -2,7 +2,6 @@ package dense
 
 import (
 	"fmt"
-	"math"
 	"sync"
 
 	"github.com/reprise/reprise/numerics/internal/panel"
@@ -33,43 +32,11 @@ func Cholesky(a Matrix) error {
 	return nil
 }
 
-// LogDet returns the logarithm of the determinant of uᵀu.
-func LogDet(u Matrix) float64 {
-	sum := 0.0
-	for i := range u.Rows {
-		sum += math.Log(u.Row(i)[i])
-	}
-	return 2 * sum
-}
-
-// SolveUpper replaces b by u⁻¹b, for an upper triangular u.
-func SolveUpper(u, b Matrix) {
-	u.mustBe(b.Rows, b.Rows)
-	panel.Solve(u.view(), b.view(), b.Rows, b.Cols)
-}
-
-// SolveUpperT replaces b by u⁻ᵀb, for an upper triangular u.
-func SolveUpperT(u, b Matrix) {
-	u.mustBe(b.Rows, b.Rows)
-	panel.SolveTransposed(u.view(), b.view(), b.Rows, b.Cols)
-}
-
-// SolveUpperVec replaces x by u⁻¹x, for an upper triangular u.
-func SolveUpperVec(u Matrix, x []float64) {
-	u.mustBe(len(x), len(x))
-	panel.SolveVector(u.view(), x, len(x))
-}
-
-// SolveUpperTVec replaces x by u⁻ᵀx, for an upper triangular u.
-func SolveUpperTVec(u Matrix, x []float64) {
-	u.mustBe(len(x), len(x))
-	panel.SolveVectorTransposed(u.view(), x, len(x))
-}
-
 // SolveVec replaces x by (uᵀu)⁻¹x, for a factor u from [Cholesky].
 func SolveVec(u Matrix, x []float64) {
-	SolveUpperTVec(u, x)
-	SolveUpperVec(u, x)
+	u.mustBe(len(x), len(x))
+	panel.SolveVectorTransposed(u.view(), x, len(x))
+	panel.SolveVector(u.view(), x, len(x))
 }
 
 // InverseDiagonal sets diagonal to that of (uᵀu)⁻¹, for a factor u from [Cholesky], in half
@@ -91,7 +58,7 @@ func InverseDiagonal(diagonal []float64, u, work Matrix) {
 		for i := j; i < end; i++ {
 			columns.Row(i)[i-j] = 1
 		}
-		SolveUpper(u.Slice(0, 0, end, end), columns)
+		panel.Solve(u.view(), columns.view(), end, end-j)
 		for i := range end {
 			diagonal[i] += vec.Dot(columns.Row(i), columns.Row(i))
 		}

@@ -30,13 +30,13 @@ func clone(m dense.Matrix) dense.Matrix {
 	return m
 }
 
-func reference(c dense.Matrix, alpha float64, ta blas.Transpose, a dense.Matrix, tb blas.Transpose, b dense.Matrix, beta float64) {
-	blas64.Gemm(ta, tb, alpha, blas64.General(a), blas64.General(b), beta, blas64.General(c))
+func reference(c dense.Matrix, alpha float64, ta blas.Transpose, a dense.Matrix, b dense.Matrix, beta float64) {
+	blas64.Gemm(ta, blas.NoTrans, alpha, blas64.General(a), blas64.General(b), beta, blas64.General(c))
 }
 
 func definite(r *rand.Rand, n int) dense.Matrix {
 	root, a := random(r, n, n), random(r, n, n)
-	reference(a, 1/float64(n), blas.Trans, root, blas.NoTrans, root, 0)
+	reference(a, 1/float64(n), blas.Trans, root, root, 0)
 	for i := range n {
 		a.Row(i)[i]++
 	}
@@ -55,14 +55,13 @@ func near(t rapid.TB, what string, got, want []float64) {
 func checkProducts(t rapid.TB, rows, cols, depth int, beta float64) {
 	r := rand.New(rand.NewPCG(1, 2))
 	for _, form := range []struct {
-		name   string
-		mul    func(dense.Matrix, float64, dense.Matrix, dense.Matrix, float64)
-		ta, tb blas.Transpose
-		a, b   dense.Matrix
+		name string
+		mul  func(dense.Matrix, float64, dense.Matrix, dense.Matrix, float64)
+		ta   blas.Transpose
+		a, b dense.Matrix
 	}{
-		{"Mul", dense.Mul, blas.NoTrans, blas.NoTrans, random(r, rows, depth), random(r, depth, cols)},
-		{"MulNT", dense.MulNT, blas.NoTrans, blas.Trans, random(r, rows, depth), random(r, cols, depth)},
-		{"MulTN", dense.MulTN, blas.Trans, blas.NoTrans, random(r, depth, rows), random(r, depth, cols)},
+		{"Mul", dense.Mul, blas.NoTrans, random(r, rows, depth), random(r, depth, cols)},
+		{"MulTN", dense.MulTN, blas.Trans, random(r, depth, rows), random(r, depth, cols)},
 	} {
 		got := random(r, rows, cols)
 		want := clone(got)
@@ -70,7 +69,7 @@ func checkProducts(t rapid.TB, rows, cols, depth int, beta float64) {
 			got.Data[0] = math.NaN()
 		}
 		form.mul(got, -0.5, form.a, form.b, beta)
-		reference(want, -0.5, form.ta, form.a, form.tb, form.b, beta)
+		reference(want, -0.5, form.ta, form.a, form.b, beta)
 		near(t, fmt.Sprint(form.name, " ", rows, cols, depth), got.Data, want.Data)
 	}
 }
@@ -98,22 +97,14 @@ func TestCholeskySolvesAndInverts(t *testing.T) {
 			t.Fatal(err)
 		}
 		back := clone(u)
-		reference(back, 1, blas.Trans, u, blas.NoTrans, u, 0)
+		reference(back, 1, blas.Trans, u, u, 0)
 		near(t, "uᵀu", back.Data, a.Data)
 
-		b := random(r, n, 1+n%9)
-		x := clone(b)
-		dense.SolveUpperT(u, x)
-		dense.SolveUpper(u, x)
 		column, first := make([]float64, n), make([]float64, n)
-		for i := range n {
-			column[i], first[i] = b.Row(i)[0], x.Row(i)[0]
-		}
+		copy(column, a.Row(n/2))
 		dense.SolveVec(u, column)
-		near(t, "vector solve", column, first)
-		back = clone(x)
-		reference(back, 1, blas.NoTrans, a, blas.NoTrans, x, 0)
-		near(t, "a·x", back.Data, b.Data)
+		first[n/2] = 1
+		near(t, "the solution", column, first)
 
 		dense.InverseDiagonal(column, u, random(r, n, n))
 		dense.Inverse(u)
@@ -125,7 +116,7 @@ func TestCholeskySolvesAndInverts(t *testing.T) {
 		for i := range n {
 			identity.Row(i)[i] = 1
 		}
-		reference(product, 1, blas.NoTrans, a, blas.NoTrans, u, 0)
+		reference(product, 1, blas.NoTrans, a, u, 0)
 		near(t, "a·a⁻¹", product.Data, identity.Data)
 	}
 }
@@ -166,6 +157,6 @@ func Example() {
 	}
 	x := []float64{8, 22}
 	dense.SolveVec(a, x)
-	fmt.Printf("factor %.0f, solution %.0f, determinant %.0f\n", a.Data, x, math.Exp(dense.LogDet(a)))
-	// Output: factor [2 1 0 3], solution [1 2], determinant 36
+	fmt.Printf("factor %.0f, solution %.0f\n", a.Data, x)
+	// Output: factor [2 1 0 3], solution [1 2]
 }

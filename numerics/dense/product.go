@@ -12,13 +12,6 @@ func Mul(c Matrix, alpha float64, a, b Matrix, beta float64) {
 	product(0, a.Cols, c, alpha, a, b, beta)
 }
 
-// MulNT sets c to alpha·a·bᵀ + beta·c. If beta is zero, c is not read.
-func MulNT(c Matrix, alpha float64, a, b Matrix, beta float64) {
-	a.mustBe(c.Rows, a.Cols)
-	b.mustBe(c.Cols, a.Cols)
-	product(panel.TransposeB, a.Cols, c, alpha, a, b, beta)
-}
-
 // MulTN sets c to alpha·aᵀ·b + beta·c. If beta is zero, c is not read.
 func MulTN(c Matrix, alpha float64, a, b Matrix, beta float64) {
 	a.mustBe(a.Rows, c.Rows)

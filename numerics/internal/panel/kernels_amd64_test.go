@@ -48,16 +48,13 @@ func upper(v View, rows int) []float64 {
 
 func TestKernelsAgreeOnProducts(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		mode := Mode(rapid.IntRange(0, 15).Draw(t, "mode"))
+		mode := Mode(rapid.IntRange(0, 7).Draw(t, "mode"))
 		rows, depth := rapid.IntRange(1, 35).Draw(t, "rows"), rapid.SampledFrom([]int{1, 3, 17, 70, 300}).Draw(t, "depth")
 		cols := rapid.IntRange(1, 50).Draw(t, "cols") + rapid.SampledFrom([]int{0, 220}).Draw(t, "more")
 		compareKernels(t, func(r *rand.Rand) []float64 {
 			a, b, c := random(r, rows, depth), random(r, depth, cols), random(r, rows, cols)
 			if mode&TransposeA != 0 {
 				a = random(r, depth, rows)
-			}
-			if mode&TransposeB != 0 {
-				b = random(r, cols, depth)
 			}
 			if Product(mode, rows, cols, depth, -0.3, a, b, c); mode&Upper != 0 {
 				return upper(c, rows)

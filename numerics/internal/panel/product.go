@@ -12,7 +12,6 @@ type Mode uint8
 const (
 	Add        Mode = 1 << iota // add to c instead of replacing it
 	TransposeA                  // a is stored as its transpose
-	TransposeB                  // b is stored as its transpose
 	Upper                       // entries of c below the diagonal are not wanted, and become arbitrary
 )
 
@@ -38,7 +37,7 @@ func Product(mode Mode, rows, cols, depth int, alpha float64, a, b, c View) {
 		for i := 0; i < rows && mode&Add == 0; i++ {
 			clear(c.Row(i, cols))
 		}
-	case mode&TransposeB != 0 || rows > wideRows && depth*cols > 4096:
+	case rows > wideRows && depth*cols > 4096:
 		packedProduct(mode, rows, cols, depth, alpha, a, b, c)
 	default:
 		aRow, aCol := strides(a, mode)
@@ -71,7 +70,7 @@ func packedProduct(mode Mode, rows, cols, depth int, alpha float64, a, b, c View
 		add, skip := k > 0 || mode&Add != 0, (deep-1)*width
 		for j := 0; j < cols; j += blockCols {
 			wide := min(blockCols, cols-j)
-			pack(packed, b, mode, k, j, deep, wide)
+			pack(packed, b.From(k, j), deep, wide)
 			for i := 0; i < rows && (mode&Upper == 0 || i < j+wide); i += height {
 				tiles := 0 // those left of the diagonal
 				if mode&Upper != 0 {
@@ -91,19 +90,15 @@ func packedProduct(mode Mode, rows, cols, depth int, alpha float64, a, b, c View
 	}
 }
 
-// pack lays out the deep×wide block of b at (k, j) tile after tile.
-func pack(dst []float64, b View, mode Mode, k, j, deep, wide int) {
+// pack lays out a deep×wide matrix tile after tile.
+func pack(dst []float64, b View, deep, wide int) {
 	const chunk = 16 // rows of b that are read side by side
 	_, stride := tileShape()
 	for first := 0; first < deep; first += chunk {
 		count := min(chunk, deep-first)
 		for done, at := 0, first*stride; done < wide; {
 			width := tileWidth(wide - done)
-			if tile := (View{dst[at:], stride}); mode&TransposeB != 0 {
-				Transpose(tile, b.From(j+done, k+first), width, count)
-			} else {
-				copyRows(tile, b.From(k+first, j+done), count, width)
-			}
+			copyRows(View{dst[at:], stride}, b.From(first, done), count, width)
 			done, at = done+width, at+width+(deep-1)*stride
 		}
 	}

@@ -70,26 +70,3 @@ func Solve(u, b View, n, cols int) {
 		end = i
 	}
 }
-
-// SolveTransposed replaces the n×cols matrix b by u⁻ᵀb, for an upper triangular u.
-func SolveTransposed(u, b View, n, cols int) {
-	if cols == 0 {
-		return
-	}
-	if n > leafRows {
-		h := half(n)
-		SolveTransposed(u, b, h, cols)
-		Product(Add|TransposeA, n-h, cols, h, -1, u.From(0, h), b, b.From(h, 0))
-		SolveTransposed(u.From(h, h), b.From(h, 0), n-h, cols)
-		return
-	}
-	var inverse block
-	for i := 0; i < n; i += blockRows {
-		rows := min(blockRows, n-i)
-		inverse.invert(u.From(i, i), rows)
-		if i > 0 {
-			strip(rows, cols, i, -1, u.Data[i:], 1, u.Stride, b, 0, b.From(i, 0), true)
-		}
-		inverse.applyTransposed(b.From(i, 0), rows, cols)
-	}
-}
