@@ -13,6 +13,7 @@ import (
 	"github.com/reprise/reprise/pipeline/internal/local"
 	"github.com/reprise/reprise/pipeline/internal/plan"
 	"github.com/reprise/reprise/pipeline/internal/schedule"
+	"github.com/reprise/reprise/pipeline/internal/slurm"
 	"github.com/reprise/reprise/pipeline/internal/work"
 	"github.com/reprise/reprise/results/store"
 )
@@ -25,6 +26,8 @@ type Options struct {
 	// MaxMemory bounds the sum of the estimates of the tasks that run together.
 	// Zero means [MachineMemory].
 	MaxMemory Bytes
+	// Slurm, if set, is the cluster on which Run computes.
+	Slurm *Site
 	// Log, if set, is given a line for each step that computed something, and a
 	// message for each task that fails. It may be called from any goroutine.
 	Log func(message string, failure bool)
@@ -107,7 +110,11 @@ func (s *Session) Run(ctx context.Context) error {
 	if err := s.begin(); err != nil {
 		return err
 	}
-	return s.run.Compute(ctx, s.local(), nil)
+	executor := s.local()
+	if site := s.options.Slurm; site != nil {
+		executor = slurm.Executor{Store: s.store, Site: *site, Log: func(message string) { s.options.Log(message, false) }}
+	}
+	return s.run.Compute(ctx, executor, nil)
 }
 
 // Repair is like Run for only the tasks whose stored results are damaged.

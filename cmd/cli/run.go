@@ -40,8 +40,14 @@ func (a *app) newRunCommand() *cobra.Command {
 	c.Flags().BoolVar(&f.fetch, "fetch", false, "download the data sets that are missing")
 	c.Flags().BoolVar(&f.requireData, "require-data", false, "fail, and use no stand-in, if a data set is missing")
 	c.Flags().BoolVar(&f.json, "json", false, "print the outcome as one JSON object")
-	c.RunE = func(c *cobra.Command, args []string) error {
-		f.Request.MaxMemory = cmp.Or(f.Options.MaxMemory, pipeline.MachineMemory())
+	executor := addExecutorFlags(c)
+	c.RunE = func(c *cobra.Command, args []string) (err error) {
+		if f.Slurm, err = executor.cluster(); err != nil {
+			return err
+		}
+		if f.Slurm == nil {
+			f.Request.MaxMemory = cmp.Or(f.Options.MaxMemory, pipeline.MachineMemory())
+		}
 		return a.run(c.Context(), f, args)
 	}
 	return c

@@ -58,8 +58,8 @@ type Result struct {
 	CPU    time.Duration
 }
 
-// ErrSignal marks a program that a signal from outside ended.
-var ErrSignal = errors.New("was ended by a signal")
+// ErrEnded marks a program that exited with an error, or that a signal ended.
+var ErrEnded = errors.New("failed")
 
 // Runner runs programs, any number at once. None of them, and none of their
 // children, outlives Close or the runner's process.

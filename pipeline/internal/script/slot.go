@@ -106,11 +106,11 @@ func (s *slot) run(ctx context.Context, spec *Spec, env []string) (time.Duration
 	case state == nil:
 		return 0, fmt.Errorf("failed: %w", err)
 	case state.ExitCode() >= 0:
-		return 0, fmt.Errorf("failed with exit status %d", state.ExitCode())
+		return 0, fmt.Errorf("%w with exit status %d", ErrEnded, state.ExitCode())
 	case strings.HasSuffix(state.String(), "killed"):
-		return 0, fmt.Errorf("%w (%v), as happens when it runs out of memory", ErrSignal, state)
+		return 0, fmt.Errorf("%w (%v), as it does if it runs out of memory", ErrEnded, state)
 	default:
-		return 0, fmt.Errorf("%w (%v)", ErrSignal, state)
+		return 0, fmt.Errorf("%w (%v)", ErrEnded, state)
 	}
 }
 
