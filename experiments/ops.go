@@ -3,7 +3,9 @@ package experiments
 import (
 	"slices"
 
+	"github.com/reprise/reprise/experiments/internal/contacts"
 	"github.com/reprise/reprise/experiments/internal/dlsn"
+	"github.com/reprise/reprise/experiments/internal/dlsn/compare"
 	"github.com/reprise/reprise/experiments/internal/dlsn/gp"
 	"github.com/reprise/reprise/experiments/internal/dlsn/school"
 	"github.com/reprise/reprise/experiments/internal/dlsn/score"
@@ -34,5 +36,7 @@ func Ops() []*op.Op {
 		dlsn.Ops(),
 		score.Ops(),
 		eventfile.Ops(), orderbook.Ops(), hawkes.Ops(),
+		contacts.Ops(),
+		[]*op.Op{compare.Op()},
 	)
 }

@@ -3,6 +3,7 @@
 package templates
 
 import (
+	"github.com/reprise/reprise/experiments/internal/contacts"
 	"github.com/reprise/reprise/experiments/internal/draft"
 	"github.com/reprise/reprise/experiments/internal/eventfile"
 )
@@ -18,5 +19,6 @@ func All() []*Template {
 	return []*Template{
 		// One line for each template.
 		eventfile.Template(),
+		contacts.Template(),
 	}
 }

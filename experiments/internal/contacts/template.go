@@ -4,6 +4,9 @@ import (
 	"context"
 	_ "embed"
 	"fmt"
+	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/reprise/reprise/experiments/internal/draft"
 )
@@ -24,8 +27,8 @@ func Template() *draft.Template {
 // choices fill in the study.
 type choices struct {
 	Holdout int
-	Shown   []int // the snapshots whose positions are drawn
-	Labels  bool  // whether the nodes are few enough to be named in the figures
+	Shown   string // the snapshots whose positions are drawn
+	Labels  bool   // whether the nodes are few enough to be named in the figures
 }
 
 func draftStudy(ctx context.Context, p *params) (draft.Study, error) {
@@ -34,7 +37,7 @@ func draftStudy(ctx context.Context, p *params) (draft.Study, error) {
 		return draft.Study{}, err
 	}
 	times, nodes := len(n.Snapshots), len(n.Nodes)
-	c := choices{Holdout: min(max(times/5, 1), 10), Shown: []int{1, (times + 1) / 2, times}, Labels: nodes <= 30}
+	c := choices{Holdout: min(max(times/5, 1), 10), Shown: shown(n.Snapshots), Labels: nodes <= 30}
 	roles := fmt.Sprintf("Times are in column %q, and nodes in %q and %q", p.Time, p.From, p.To)
 	if p.Count != "" && p.Count != "none" {
 		roles += fmt.Sprintf(", with counts in %q", p.Count)
@@ -45,4 +48,14 @@ func draftStudy(ctx context.Context, p *params) (draft.Study, error) {
 	found = append(found, n.notes()...)
 	found = append(found, fmt.Sprintf("Held out for the score: the last %s.", draft.Count(c.Holdout, "snapshot")))
 	return draft.Study{Title: "Latent space network", Found: found, Rest: draft.Render(study, c)}, nil
+}
+
+// shown lists the fullest snapshot of each third of the time.
+func shown(snapshots []snapshotRow) string {
+	var times []string
+	for k, n := 0, len(snapshots); k < 3; k++ {
+		fullest := slices.MaxFunc(snapshots[k*n/3:(k+1)*n/3], func(a, b snapshotRow) int { return a.Edges - b.Edges })
+		times = append(times, strconv.Itoa(fullest.T))
+	}
+	return strings.Join(times, ", ")
 }
