@@ -143,15 +143,16 @@ func (l *edgeList) countSnapshots(b bin, pause, most int) (n int) {
 	return n
 }
 
-func (l *edgeList) countEdges(b bin, pause int) (edges int) {
+// countEdges returns the number of edges in each snapshot.
+func (l *edgeList) countEdges(b bin, pause int) (edges []int) {
 	nodes := len(l.names)
 	last, t := make([]int32, nodes*nodes), int32(0) // the last snapshot with each pair
 	for s := range l.slots(l.grid(b), pause) {
-		t++
+		t, edges = t+1, append(edges, 0)
 		for _, c := range s.contacts {
 			if c.count > 0 && last[c.pair(nodes)] != t {
 				last[c.pair(nodes)] = t
-				edges++
+				edges[t-1]++
 			}
 		}
 	}
@@ -183,8 +184,9 @@ const (
 )
 
 // chooseBin returns the shortest round bin whose snapshots are few enough to fit
-// quickly, and full enough to be worth fitting. A file that already comes as a few
-// snapshots keeps them.
+// quickly, and, in three cases of four, full enough to be worth fitting: the model
+// has one base rate, and explains the thin start and end of a day badly. A file that
+// already comes as a few snapshots keeps them.
 func (l *edgeList) chooseBin(pause int) bin {
 	most := min(max(usualCells/l.pairs(), 2*fewSnapshots), usualSnapshots)
 	candidates := l.roundBins()
@@ -198,7 +200,9 @@ func (l *edgeList) chooseBin(pause int) bin {
 			break
 		}
 		fitting = append(fitting, b)
-		if edges := float64(l.countEdges(b, pause)) / float64(n); 2*edges >= usualDegree*float64(len(l.names)) || (k == 0 && edges >= 3) {
+		edges := l.countEdges(b, pause)
+		slices.Sort(edges)
+		if 2*float64(edges[n/4]) >= usualDegree*float64(len(l.names)) || (k == 0 && edges[n/2] >= 3) {
 			break
 		}
 	}
