@@ -24,7 +24,7 @@ func drawLine(d *drawing) error {
 		}
 	}
 	width := lineWidth
-	if len(d.series) > 12 || slices.ContainsFunc(d.series, func(s series) bool { return len(s.rows) > 400 && d.isRough(s) }) {
+	if len(d.series) > 12 || slices.ContainsFunc(d.series, d.isRough) {
 		width = thinWidth
 	}
 	d.addLines(width)
@@ -39,7 +39,7 @@ func (d *drawing) isRough(s series) bool {
 			turns++
 		}
 	}
-	return turns > 100
+	return turns*d.builder.plot.Columns > 120
 }
 
 func drawPath(d *drawing) error {

@@ -33,6 +33,13 @@ func (p placedPanel) columnFor(a aesthetic) string {
 	return ""
 }
 
+// colorsLike reports whether two panels give the same colours to the same column.
+func (p placedPanel) colorsLike(other placedPanel) bool {
+	n := min(len(p.Colors), len(other.Colors))
+	return p.columnFor(byColor) != "" && p.columnFor(byColor) == other.columnFor(byColor) &&
+		(p.Colors == nil) == (other.Colors == nil) && slices.Equal(p.Colors[:n], other.Colors[:n])
+}
+
 // A look is how one series is drawn.
 type look struct {
 	color       color.NRGBA

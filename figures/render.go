@@ -105,6 +105,7 @@ func newPage(spec *Spec, data results, stamp string) (chart.Page, error) {
 		if err != nil {
 			return page, err
 		}
+		plot.SharesColors = panel.colorsLike(spec.panels()[0])
 		page.Panels = append(page.Panels, plot)
 		if data[panel.layers()[0].SQL].Len() == 0 {
 			page.Footnote = "A query gave no rows. "

@@ -196,6 +196,17 @@ func TestARaggedBandHasNoSeams(t *testing.T) {
 	}
 }
 
+func TestPanelsShareALegendThatExplainsThemAll(t *testing.T) {
+	data := tableOf("x y method", []any{1, 1, "EM"}, []any{2, 2, "VB"})
+	const panel = "[[panel]]\nkind = 'point'\nsql = 'q'\nx = 'x'\ny = 'y'\ncolor = 'method'\n"
+	for extra, want := range map[string]int{"": 1, "layer = [{ paint = 'red', name = 'Truth' }]": 1, "colors = ['red']": 2} {
+		svg := render(t, decode[figures.Spec](t, panel+panel+extra), "", data)[".svg"]
+		if got := bytes.Count(svg, []byte(">EM<")); got != want {
+			t.Errorf("with %q there are %d legends, want %d", extra, got, want)
+		}
+	}
+}
+
 func TestStatedSizeIsKept(t *testing.T) {
 	svg := render(t, plotOf(t, `kind = "line"; width = 3.5; height = 2`), "", samplesWithX(5))[".svg"]
 	if !bytes.Contains(svg, []byte(`viewBox="0 0 252 144"`)) {

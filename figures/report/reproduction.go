@@ -88,9 +88,9 @@ func reproductionText(out fs.FS, experiments []Experiment, imageFolder string) (
 	var b strings.Builder
 	b.WriteString("# Reproduction\n\nReprise generates this page from the output folder of a run.\n")
 	writeOverview(&b, experiments)
-	writeHead(&b, "Experiment", "Title", "Scale", "Time of its tasks, summed")
+	writeHead(&b, "Experiment", "Title", "Scale", "Cost")
 	for _, e := range experiments {
-		writeRow(&b, e.Name, e.Title, e.scale(), duration(e.WallSeconds))
+		writeRow(&b, e.Name, e.Title, e.scale(), e.cost())
 	}
 	b.WriteString("\n")
 	writeProblems(&b, experiments)

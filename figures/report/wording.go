@@ -109,7 +109,10 @@ func (e Experiment) cost() string {
 	if e.WallSeconds == 0 {
 		return ""
 	}
-	return "its tasks took " + duration(e.WallSeconds) + " in all"
+	if e.CPUSeconds == 0 { // it is not known
+		return duration(e.WallSeconds) + " of task time"
+	}
+	return duration(e.WallSeconds) + " of task time, " + duration(e.CPUSeconds) + " of CPU time"
 }
 
 func (f Figure) dataLabel() string {

@@ -22,6 +22,7 @@ type frame struct {
 	area   scene.Rect
 	x, y   scale.Axis
 	colors *ColorBar
+	zoom   float64      // of markers
 	taken  []scene.Rect // by labels
 }
 
@@ -107,7 +108,7 @@ type Points struct {
 func (m Points) extend(x, y *scale.Axis) { include(x, y, m.Points) }
 
 func (m Points) draw(f *frame) {
-	if len(m.Points) > crowd {
+	if m.Marker.Radius *= f.zoom; len(m.Points) > crowd {
 		m.drawCrowd(f)
 		return
 	}

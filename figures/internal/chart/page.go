@@ -19,6 +19,7 @@ type Panel interface {
 type Options struct {
 	Across        int         // pairs of axes in its row of the page
 	Alone         bool        // it is the only panel
+	Width         float64     // for axes that have a row to themselves, to match other rows; or zero
 	Stretch       scene.Point // factors on its natural size
 	WithoutLegend bool        // the page shows it
 	Outline       bool        // only the bounds are wanted
@@ -99,26 +100,55 @@ func (p Page) columns() int {
 	return 3
 }
 
-// sharedLegend is the legend of several panels, if every one has the same.
+// sharedLegend is the legend of one of several panels, if it explains them all.
 func (p Page) sharedLegend() []Guide {
-	var legend []Guide
-	for i, panel := range p.Panels {
+	for _, panel := range p.Panels {
 		plot, ok := panel.(*Plot)
-		if !ok || len(p.Panels) == 1 || i > 0 && !reflect.DeepEqual(legend, plot.Legend) {
+		if !ok || len(p.Panels) == 1 {
 			return nil
 		}
-		legend = plot.Legend
+		if !slices.ContainsFunc(p.Panels, func(other Panel) bool { return !explains(plot.Legend, other) }) {
+			return plot.Legend
+		}
 	}
-	return legend
+	return nil
+}
+
+func explains(legend []Guide, panel Panel) bool {
+	plot, ok := panel.(*Plot)
+	if !ok || len(plot.Legend) == 0 && !plot.SharesColors {
+		return false
+	}
+	for _, guide := range plot.Legend {
+		for _, entry := range guide.Entries {
+			if !slices.ContainsFunc(legend, func(g Guide) bool {
+				return g.Title == guide.Title && slices.ContainsFunc(g.Entries, func(e Entry) bool { return reflect.DeepEqual(e, entry) })
+			}) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// facetWidth is the width of the widest row of facets, on a page of one column.
+func (p Page) facetWidth() float64 {
+	width := 0.0
+	for _, panel := range p.Panels {
+		if p.columns() == 1 && len(p.Panels) > 1 && panel.Across() > 1 {
+			width = max(width, panel.Draw(Options{Across: panel.Across(), Stretch: scene.Pt(1, 1), WithoutLegend: true, Outline: true}).Bounds.Max.X)
+		}
+	}
+	return width
 }
 
 func (p Page) compose(stretch scene.Point, outline bool) *scene.Scene {
-	columns, legend := p.columns(), p.sharedLegend()
+	columns, legend, width := p.columns(), p.sharedLegend(), p.facetWidth()
 	var parts []*scene.Scene
 	for row := range slices.Chunk(p.Panels, columns) {
 		for _, panel := range row {
 			parts = append(parts, panel.Draw(Options{
-				Across: max(across(row), columns), Alone: len(p.Panels) == 1, Stretch: stretch, WithoutLegend: legend != nil, Outline: outline,
+				Across: max(across(row), columns), Alone: len(p.Panels) == 1, Width: width, Stretch: stretch, WithoutLegend: legend != nil, Outline: outline,
 			}))
 		}
 	}

@@ -6,6 +6,7 @@
 package chart
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/reprise/reprise/figures/internal/scale"
@@ -26,8 +27,9 @@ type Plot struct {
 	HideAxes bool
 	Insets   []Inset
 
-	Legend []Guide
-	Colors *ColorBar
+	Legend       []Guide
+	SharesColors bool // its colours mean what they do in every other plot that has this set
+	Colors       *ColorBar
 }
 
 // Cell is one pair of axes. Cells that point to the same axis share its scale.
@@ -109,7 +111,7 @@ func (p *Plot) cellSize(o Options) scene.Point {
 	case p.Aspect > 0:
 		size.Y = min(size.X*1.15, 220)
 	case o.Across == 1 && (rows > 1 || !o.Alone):
-		size = scene.Pt(340, max(70, 175-25*float64(rows)))
+		size = scene.Pt(cmp.Or(o.Width, 340), max(70, 175-25*float64(rows)))
 	case rows > 2:
 		size.Y *= 0.8
 	}
@@ -142,7 +144,7 @@ func (p *Plot) newFrame(x, y scale.Axis, size scene.Point) *frame {
 		}
 	}
 	area := scene.Rect{Max: size}
-	return &frame{Scene: &scene.Scene{Bounds: area}, area: area, x: x, y: y, colors: p.Colors}
+	return &frame{Scene: &scene.Scene{Bounds: area}, area: area, x: x, y: y, colors: p.Colors, zoom: 1}
 }
 
 // drawMarks leaves the bounds alone, so that an outline has the same layout.
@@ -176,8 +178,8 @@ func (p *Plot) drawCell(i int, size scene.Point, outline bool) *scene.Scene {
 	}
 	if !p.HideAxes {
 		below := i + p.Columns
-		f.drawXAxis(xTicks, cell.Groups, below >= len(p.Cells) || p.Cells[below].X != cell.X || cell.Groups != nil)
-		f.drawYAxis(yTicks, i%p.Columns == 0 || p.Cells[i-1].Y != cell.Y)
+		f.drawXAxis(xTicks, cell.Groups, below >= len(p.Cells) || !p.Cells[below].X.Matches(cell.X) || cell.Groups != nil)
+		f.drawYAxis(yTicks, i%p.Columns == 0 || !p.Cells[i-1].Y.Matches(cell.Y))
 	}
 	f.Text(labelFont.Wrap(cell.Heading, size.X), style.Ink, scene.Pt(size.X/2, -3.5), scene.Bottom)
 	if p.RowHeadings != nil && i%p.Columns == p.Columns-1 {
@@ -206,16 +208,18 @@ func (p *Plot) drawInsets(height float64, outline bool) *scene.Scene {
 	const heading = 16
 	n := float64(len(p.Insets))
 	limit := scene.Pt(0.55*height, max(30, (height-heading*(n-1))/n))
+	ratio := func(inset Inset) float64 { return cmp.Or(p.Aspect*inset.Part.Size().Y/inset.Part.Size().X, 0.75) }
+	for _, inset := range p.Insets {
+		limit.X = fitWithin(limit, ratio(inset)).X // all get the width of the narrowest
+	}
 	s, y := &scene.Scene{}, 0.0
 	for i, inset := range p.Insets {
 		cell := p.Cells[0]
 		across, up := *cell.X, *cell.Y
 		across.Min, across.Max, up.Min, up.Max = inset.Part.Min.X, inset.Part.Max.X, inset.Part.Min.Y, inset.Part.Max.Y
-		size := fitWithin(limit, 0.75)
-		if p.Aspect > 0 {
-			size = fitWithin(limit, p.Aspect*up.Length()/across.Length())
-		}
+		size := fitWithin(limit, ratio(inset))
 		f := p.newFrame(across, up, size)
+		f.zoom = 1.7
 		if !outline {
 			f.drawMarks(cell.Marks)
 		}
