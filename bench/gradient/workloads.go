@@ -58,6 +58,6 @@ func volatility() (statespace.Model, [][][]float64, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	model, err := stochvol.New(truth, returns)
+	model, err := stochvol.New(truth, stochvol.Blind, returns)
 	return model, [][][]float64{returns}, err
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/reprise/reprise/experiments/internal/contacts"
 	"github.com/reprise/reprise/experiments/internal/draft"
 	"github.com/reprise/reprise/experiments/internal/eventfile"
+	"github.com/reprise/reprise/experiments/internal/returns"
 )
 
 // Template drafts one kind of study: set any of its Settings, and then call Write.
@@ -18,6 +19,7 @@ type Setting = draft.Setting
 func All() []*Template {
 	return []*Template{
 		// One line for each template.
+		returns.Template(),
 		eventfile.Template(),
 		contacts.Template(),
 	}

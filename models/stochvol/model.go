@@ -21,9 +21,20 @@ const (
 	proposalSDAt
 )
 
-// A Model is the volatility model with its data and the paper's proposal: the
-// transition with a learned diagonal covariance in place of L·Lᵀ, and at the
-// first step N(μ, a learned diagonal of its own). It implements
+// Proposal is the way in which particles move. Each has a learned diagonal
+// covariance, and another for the first step.
+type Proposal int
+
+// The proposals.
+const (
+	// Blind is the paper's: it keeps the mean of the transition.
+	Blind Proposal = iota
+	// Guided moves that mean towards the step's returns. It costs more, but
+	// follows a jump such as a devaluation, at which Blind loses every particle.
+	Guided
+)
+
+// A Model is the volatility model with its data and a proposal. It implements
 // [statespace.Predictor].
 //
 // Its parameters are, in order: mu, a, L_diagonal, L_below (row by row), and
@@ -31,6 +42,7 @@ const (
 // log Lᵢᵢ, and uniform on each aᵢ.
 type Model struct {
 	parameters []statespace.Parameter
+	proposal   Proposal
 	series     int
 	returns    observations
 	identity   []float64
@@ -44,9 +56,12 @@ type Model struct {
 type shock struct {
 	root *autodiff.Var // the model's Cholesky factor
 	sd   *autodiff.Var // the proposal's standard deviations
-	// Model and proposal share their mean, so log f − log M depends on the
-	// noise ε alone: it is εᵀ·form·ε + offset.
+	// For the noise ε, log f − log M is εᵀ·form·ε + offset under Blind. Under
+	// Guided it is dᵀ·form·d + εᵀε/2 + offset, where d is the state less the
+	// mean of the transition.
 	form, offset *autodiff.Var
+	// Only Guided has log(sd²/2) + sd²/2, −sd²/2, and a column of halves.
+	reach, sag, halves *autodiff.Var
 }
 
 // New returns the model of the returns, which have a row for each step and NaN
@@ -55,7 +70,7 @@ type shock struct {
 // A return of exactly zero has a density that grows without bound as its
 // variance falls. A few do no harm, but many drive the fit astray and are
 // better marked missing.
-func New(start Parameters, returns [][]float64) (*Model, error) {
+func New(start Parameters, proposal Proposal, returns [][]float64) (*Model, error) {
 	series, err := width(returns)
 	if err != nil {
 		return nil, err
@@ -66,7 +81,7 @@ func New(start Parameters, returns [][]float64) (*Model, error) {
 	if len(start.Level) != series {
 		return nil, fmt.Errorf("stochvol: the returns have %d series, but the parameters have %d", series, len(start.Level))
 	}
-	m := &Model{series: series, returns: newObservations(returns), identity: make([]float64, series*series)}
+	m := &Model{proposal: proposal, series: series, returns: newObservations(returns), identity: make([]float64, series*series)}
 	var diagonal, below, sd []float64
 	cov := start.Covariance()
 	for i := range series {
@@ -118,22 +133,25 @@ func (m *Model) Prepare(tape *autodiff.Tape, values []*autodiff.Var) {
 	root := autodiff.Lower(values[diagonalAt], values[belowAt])
 	stationary := root.MatMul(root.Transpose()).Div(m.persistence.Mul(m.persistence.Transpose()).Affine(-1, 1))
 	identity := tape.Constant(m.series, m.series, m.identity)
-	m.first = newShock(stationary.Cholesky(), values[initialSDAt], identity)
-	m.later = newShock(root, values[proposalSDAt], identity)
+	m.first = m.newShock(stationary.Cholesky(), values[initialSDAt], identity)
+	m.later = m.newShock(root, values[proposalSDAt], identity)
 }
 
 // newShock whitens the proposal's step sd∘ε by the model's factor: with
 // W = root⁻¹·diag(sd), log f − log M = εᵀ(I − WᵀW)ε/2 + log det W.
-func newShock(root, sd, identity *autodiff.Var) shock {
-	whitened := root.SolveLower(identity.Mul(sd))
-	return shock{
-		root: root, sd: sd,
-		form:   identity.Sub(whitened.Transpose().MatMul(whitened)).Affine(0.5, 0),
-		offset: whitened.Diagonal().Log().Sum(),
+func (m *Model) newShock(root, sd, identity *autodiff.Var) shock {
+	whitening := root.SolveLower(identity)
+	whitened := whitening.Mul(sd.Transpose())
+	s := shock{root: root, sd: sd, offset: whitened.Diagonal().Log().Sum()}
+	if m.proposal == Guided {
+		s.guide(whitening)
+	} else {
+		s.form = identity.Sub(whitened.Transpose().MatMul(whitened)).Affine(0.5, 0)
 	}
+	return s
 }
 
-// mean returns the mean of both transition and proposal, and the step's shock.
+// mean returns the mean of the transition, and the step's shock.
 func (m *Model) mean(step statespace.Step) (*autodiff.Var, *shock) {
 	if step.Index == 0 {
 		return m.level, &m.first
@@ -143,6 +161,9 @@ func (m *Model) mean(step statespace.Step) (*autodiff.Var, *shock) {
 
 // Move implements statespace.Model.
 func (m *Model) Move(step statespace.Step) (state, logWeight *autodiff.Var) {
+	if m.proposal == Guided {
+		return m.guidedMove(step)
+	}
 	mean, shock := m.mean(step)
 	state = mean.AddProduct(shock.sd, step.Noise)
 	return state, step.Noise.Quadratic(shock.form).Add(shock.offset).Add(m.LogObservation(step, state))

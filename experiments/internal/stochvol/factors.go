@@ -57,13 +57,13 @@ func fittedSeries(rows []factor) (names []string) {
 
 // restore returns the model of the returns, with the estimate that rows hold.
 // The returns must have the series of fittedSeries.
-func restore(rows []factor, returns [][]float64) (*volatility.Model, *vsmc.Estimate, error) {
+func restore(rows []factor, proposal volatility.Proposal, returns [][]float64) (*volatility.Model, *vsmc.Estimate, error) {
 	names := fittedSeries(rows)
 	start, err := volatility.Start([][]float64{slices.Repeat([]float64{1}, len(names))})
 	if err != nil {
 		return nil, nil, errors.New("the table factors is not the output of stochvol.fit")
 	}
-	model, err := volatility.New(start, returns)
+	model, err := volatility.New(start, proposal, returns)
 	if err != nil {
 		return nil, nil, err
 	}

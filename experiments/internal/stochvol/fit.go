@@ -1,29 +1,35 @@
 package stochvol
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
+	"sync/atomic"
 
 	"github.com/reprise/reprise/experiments/internal/training"
 	"github.com/reprise/reprise/inference/vsmc"
-	"github.com/reprise/reprise/models/statespace"
 	volatility "github.com/reprise/reprise/models/stochvol"
 	"github.com/reprise/reprise/numerics/rng"
 	"github.com/reprise/reprise/pipeline/op"
 )
 
-// zeroRule is the treatment of exact zeros, which fitting and scoring share.
-type zeroRule struct {
-	Zeros string `param:"zeros" default:"missing" oneof:"missing,keep" help:"what a return of exactly zero is; kept zeros, if many, drive the variance towards zero"`
+// filtering holds the settings that fitting and scoring share.
+type filtering struct {
+	Proposal string `param:"proposal" default:"guided" oneof:"guided,blind" help:"whether particles move towards each step's returns, or keep the mean of the transition as in the paper"`
+	Zeros    string `param:"zeros" default:"missing" oneof:"missing,keep" help:"what a return of exactly zero is; kept zeros, if many, drive the variance towards zero"`
 }
 
-func (z zeroRule) panel(ctx *op.Context, cells []cell, names []string) (*panel, error) {
+func (f filtering) proposal() volatility.Proposal {
+	if f.Proposal == "guided" {
+		return volatility.Guided
+	}
+	return volatility.Blind
+}
+
+func (f filtering) panel(ctx *op.Context, cells []cell, names []string) (*panel, error) {
 	data, err := newPanel(cells, names)
-	if err == nil && z.Zeros == "missing" {
+	if err == nil && f.Zeros == "missing" {
 		if count := data.dropZeros(); count > 0 {
 			ctx.Notef("Returns of exactly zero are treated as missing: %d of %d.", count, len(cells))
 		}
@@ -33,11 +39,12 @@ func (z zeroRule) panel(ctx *op.Context, cells []cell, names []string) (*panel, 
 
 type fitParams struct {
 	training.Params
-	zeroRule
+	filtering
+	Coupling        string `param:"coupling" default:"separate" oneof:"separate,joint" help:"a model for each series, or the paper's one model with correlated shocks, which needs far more particles"`
 	Prior           string `param:"prior" default:"centred" oneof:"centred,paper" help:"the N(0, 10) prior on each level is centred on the series' log mean square, so that units do not matter, or on 0 as in the paper"`
 	Stretch         int    `param:"stretch" default:"100" min:"0" help:"steps in each iteration, taken in turn with the particles carried over; 0 takes all"`
 	Holdout         int    `param:"holdout" min:"0" help:"last steps to leave out of training and score"`
-	Draws           int    `param:"draws" default:"20" min:"1" help:"draws from q, each with its own filter, for the states and the holdout"`
+	Draws           int    `param:"draws" default:"10" min:"0" help:"draws from q, each with its own filter, for the states and the holdout; 0 leaves both tables empty"`
 	FilterParticles int    `param:"filter_particles" default:"200" min:"1" max:"100000" help:"particles of those filters"`
 	Lag             int    `param:"lag" default:"20" min:"0" help:"the state at t uses the returns up to t + lag; 0 gives filtering"`
 }
@@ -63,8 +70,11 @@ type state struct {
 
 type heldOut struct {
 	T          int     `col:"t" help:"time step"`
-	LogDensity float64 `col:"log_density" help:"log density of the step's returns given all earlier ones"`
+	Series     string  `col:"series" help:"the series scored, or all for a joint model of several"`
+	Returns    int     `col:"returns" help:"returns scored in this row"`
+	LogDensity float64 `col:"log_density" help:"log density of those returns given all earlier ones"`
 	Constant   float64 `col:"constant" help:"the same when each series keeps its training mean square as variance"`
+	Moving     float64 `col:"moving" help:"the same when the variance is an exponentially weighted mean of past squares, with decay 0.94"`
 }
 
 type fitted struct {
@@ -78,11 +88,14 @@ type fitted struct {
 // fitMemory counts the batches that the tape keeps for each step, and the rows.
 func fitMemory(p fitParams, in fitInputs) int64 {
 	series, cells := int64(len(seriesOf(in.Returns))), int64(len(in.Returns))
+	if p.Coupling == "separate" {
+		series = 1
+	}
 	taped := cells
 	if p.Stretch > 0 {
 		taped = min(cells, series*int64(p.Stretch))
 	}
-	return 8*12*taped*int64(p.Particles) + 300*cells + 8*summaryDraws*series*series
+	return 8*16*taped*int64(p.Particles) + 300*cells + 8*summaryDraws*series*series
 }
 
 func fit(ctx *op.Context, p fitParams, in fitInputs) (out fitted, err error) {
@@ -90,135 +103,70 @@ func fit(ctx *op.Context, p fitParams, in fitInputs) (out fitted, err error) {
 	if err != nil {
 		return out, err
 	}
-	steps := len(data.values) - p.Holdout
-	if steps < 1 {
+	if p.Holdout >= len(data.values) {
 		return out, fmt.Errorf("a holdout of %d leaves none of the %d steps to learn from", p.Holdout, len(data.values))
 	}
-	if err := data.checkVariation(steps); err != nil {
+	if err := data.checkVariation(len(data.values) - p.Holdout); err != nil {
 		return out, err
 	}
-	start, err := volatility.Start(data.values[:steps])
+	if p.Coupling == "separate" && len(data.names) > 1 {
+		return p.fitSeparately(ctx, data)
+	}
+	g, err := p.fitGroup(ctx, data, rng.New(ctx.Seed))
 	if err != nil {
 		return out, err
 	}
-	random := rng.New(ctx.Seed)
-	estimate, trace, err := p.train(ctx, start, data.values[:steps], random.Split(0))
-	if err != nil {
-		return out, err
+	p.reportESS(ctx, g.ess)
+	if len(data.names) > 1 {
+		ctx.Notef("The proposal is diagonal, which pulls the estimated correlations of the shocks towards zero.")
 	}
-	out.Trace, out.Factors = trace, encodeEstimate(estimate, data.names)
-
-	model, err := volatility.New(start, data.values)
-	if err != nil {
-		return out, err
-	}
-	out.Params = summarise(model, estimate, data.names, random.Split(1))
-	draws := estimate.Draws(p.Draws, random.Split(2))
-	sampler := vsmc.Sampler{Particles: p.FilterParticles, ResampleBelow: 0.5, Systematic: true}
-	smoothed, err := sampler.Smooth(ctx, model, draws, 0, p.Lag, random.Split(3))
-	if err != nil {
-		return out, err
-	}
-	ctx.Notef("The filters for the states kept a mean effective sample size of %.0f of %d particles.", smoothed.ESS, p.FilterParticles)
-	for n := range data.values {
-		for i, name := range data.names {
-			out.States = append(out.States, state{data.first + n, name, smoothed.Mean[n][i], smoothed.SD[n][i]})
-		}
-	}
-	if p.Holdout == 0 {
-		return out, nil
-	}
-	predictions, err := sampler.Predict(ctx, model, draws, 0, 1, random.Split(4))
-	for _, prediction := range predictions {
-		if n := prediction.Index; n >= steps && data.observed(n) {
-			out.Holdout = append(out.Holdout, heldOut{data.first + n, prediction.LogDensity, data.constantVariance(n, start.Level)})
-		}
-	}
-	return out, err
+	g.Factors = encodeEstimate(g.estimate, data.names)
+	return g.fitted, nil
 }
 
-// train learns from the returns. For a centred prior it works in units of each
-// series' root mean square, and converts the levels and the bound back.
-func (p fitParams) train(ctx *op.Context, start volatility.Parameters, returns [][]float64, random *rng.Stream) (*vsmc.Estimate, []training.Record, error) {
-	shift := make([]float64, len(start.Level))
-	if p.Prior == "centred" {
-		shift, start.Level = start.Level, shift
+// reportESS tells how well the worst of the filters did.
+func (p fitParams) reportESS(ctx *op.Context, ess float64) {
+	if p.Draws == 0 {
+		return
 	}
-	var logJacobian float64
-	scaled := make([][]float64, len(returns))
-	for n, row := range returns {
-		for i, y := range row {
-			scaled[n] = append(scaled[n], y*math.Exp(-shift[i]/2))
-			if !math.IsNaN(y) {
-				logJacobian -= shift[i] / 2
-			}
-		}
+	ctx.Notef("The filters for the states kept a mean effective sample size of at least %.0f of %d particles.", math.Floor(ess), p.FilterParticles)
+	if ess < 5 {
+		ctx.Warnf(`The states rest on too few particles; raise filter_particles, or set coupling = "separate".`)
 	}
-	model, err := volatility.New(start, scaled)
-	if err != nil {
-		return nil, nil, err
-	}
-	options := p.Options()
-	options.Stretch = p.Stretch
-	estimate, trace, err := p.Run(ctx, model, options, random, nil)
-	if err != nil {
-		return nil, nil, err
-	}
-	for i := range shift {
-		estimate.Factors[0].Location[i] += shift[i]
-	}
-	for i := range trace {
-		trace[i].Bound += logJacobian
-	}
-	return estimate, trace, nil
 }
 
-// summaryDraws is the number of draws that describe a function of L.
-const summaryDraws = 2000
-
-// summarise describes μ and a exactly, and L by what it means: the standard
-// deviations and correlations of the shocks.
-func summarise(model *volatility.Model, e *vsmc.Estimate, names []string, random *rng.Stream) (rows []estimated) {
-	add := func(parameter, series, other string, s training.Summary) {
-		label := series
-		if parameter == "correlation" {
-			label += "," + other
+// fitSeparately fits each series alone. Under the joint model a single series
+// follows the model of one series, so only the correlations are lost.
+func (p fitParams) fitSeparately(ctx *op.Context, data *panel) (out fitted, err error) {
+	groups, errs := make([]group, len(data.names)), make([]error, len(data.names))
+	quiet := &op.Context{Context: ctx} // progress counts series, not iterations
+	var done atomic.Int64
+	ctx.Pool.For(len(groups), func(_, i int) {
+		if groups[i], errs[i] = p.fitGroup(quiet, data.single(i), rng.New(ctx.Seed).Split(uint64(i))); errs[i] != nil {
+			errs[i] = fmt.Errorf("series %q: %w", data.names[i], errs[i])
 		}
-		rows = append(rows, estimated{parameter + "[" + label + "]", parameter, series, other, s})
+		ctx.Progress(int(done.Add(1)), len(groups))
+	})
+	if err := cmp.Or(errs...); err != nil {
+		return out, err
 	}
-	for _, f := range e.Factors[:2] {
-		for i, name := range names {
-			add(f.Name, name, "", training.Summarise(f, i))
+	ess := math.Inf(1)
+	out.Trace = make([]training.Record, len(groups[0].Trace))
+	joint := &vsmc.Estimate{Factors: make([]vsmc.Factor, len(groups[0].estimate.Factors))}
+	for _, g := range groups {
+		ess = min(ess, g.ess)
+		out.Params, out.States, out.Holdout = append(out.Params, g.Params...), append(out.States, g.States...), append(out.Holdout, g.Holdout...)
+		for r, record := range g.Trace {
+			out.Trace[r] = training.Record{Iteration: record.Iteration, Bound: out.Trace[r].Bound + record.Bound}
 		}
-	}
-	draws := []statespace.Values{e.Mean()}
-	if e.Factors[0].Scale != nil {
-		draws = e.Draws(summaryDraws, random)
-	}
-	covariances := make([]*mat.SymDense, len(draws))
-	for d, values := range draws {
-		covariances[d] = model.Static(values).Covariance()
-	}
-	describe := func(of func(cov *mat.SymDense) float64) training.Summary {
-		x := make([]float64, len(draws))
-		for d, cov := range covariances {
-			x[d] = of(cov)
-		}
-		if len(x) == 1 {
-			return training.Summary{Estimate: x[0]}
-		}
-		slices.Sort(x)
-		mean, sd := stat.MeanStdDev(x, nil)
-		return training.Summary{Estimate: mean, SD: &sd,
-			Low: new(stat.Quantile(0.025, stat.Empirical, x, nil)), High: new(stat.Quantile(0.975, stat.Empirical, x, nil))}
-	}
-	for i, name := range names {
-		add("sigma", name, "", describe(func(c *mat.SymDense) float64 { return math.Sqrt(c.At(i, i)) }))
-	}
-	for i, name := range names {
-		for j := i + 1; j < len(names); j++ {
-			add("correlation", name, names[j], describe(func(c *mat.SymDense) float64 { return c.At(i, j) / math.Sqrt(c.At(i, i)*c.At(j, j)) }))
+		for j, f := range g.estimate.Factors {
+			f.Location, f.Scale = append(joint.Factors[j].Location, f.Location...), append(joint.Factors[j].Scale, f.Scale...)
+			joint.Factors[j] = f
 		}
 	}
-	return rows
+	below := &joint.Factors[slices.IndexFunc(joint.Factors, func(f vsmc.Factor) bool { return f.Name == "L_below" })]
+	below.Location = make([]float64, len(groups)*(len(groups)-1)/2)
+	out.Factors = encodeEstimate(joint, data.names)
+	p.reportESS(ctx, ess)
+	return out, nil
 }

@@ -16,6 +16,10 @@ func Ops() []*op.Op {
 				"The returns are taken to have mean zero. With a holdout, the parameters are learned without the last steps; " +
 				"the filter then runs through those and scores each from the steps before it.",
 		}),
+		op.New(op.Spec[op.None, compareInputs, compared]{
+			Name: "stochvol.compare", Run: compare, Deterministic: true,
+			Help: "Sets the held-out score of a fit beside those of a constant and of a moving variance.",
+		}),
 		op.New(op.Spec[predictParams, predictInputs, predicted]{
 			Name: "stochvol.predict", Run: predict,
 			Help: "Scores a fitted volatility model by its mean log predictive density, one or more steps ahead.",

@@ -50,9 +50,13 @@ func newPanel(cells []cell, names []string) (*panel, error) {
 	for range last - p.first + 1 {
 		p.values = append(p.values, slices.Repeat([]float64{math.NaN()}, len(names)))
 	}
+	places := make(map[string]int, len(names))
+	for i, name := range names {
+		places[name] = i
+	}
 	for _, c := range cells {
-		i := slices.Index(names, c.Series)
-		if i < 0 {
+		i, known := places[c.Series]
+		if !known {
 			return nil, fmt.Errorf("the returns have the series %q, to which the model was not fitted", c.Series)
 		}
 		if slot := &p.values[c.T-p.first][i]; !math.IsNaN(*slot) {
@@ -77,9 +81,38 @@ func (p *panel) dropZeros() (count int) {
 	return count
 }
 
-// observed reports whether step n has any return.
-func (p *panel) observed(n int) bool {
-	return slices.ContainsFunc(p.values[n], func(y float64) bool { return !math.IsNaN(y) })
+// count returns the number of returns in the steps from, ..., to−1.
+func (p *panel) count(from, to int) (count int) {
+	for _, row := range p.values[from:to] {
+		for _, y := range row {
+			if !math.IsNaN(y) {
+				count++
+			}
+		}
+	}
+	return count
+}
+
+// trimmed returns the first steps, less those without a return at either end,
+// which say nothing of a stationary model. Some step must have a return.
+func (p *panel) trimmed(steps int) [][]float64 {
+	from := 0
+	for p.count(from, from+1) == 0 {
+		from++
+	}
+	for p.count(steps-1, steps) == 0 {
+		steps--
+	}
+	return p.values[from:steps]
+}
+
+// single returns the panel of series i alone.
+func (p *panel) single(i int) *panel {
+	alone := &panel{names: p.names[i : i+1], first: p.first, values: make([][]float64, len(p.values))}
+	for n, row := range p.values {
+		alone.values[n] = row[i : i+1]
+	}
+	return alone
 }
 
 // checkVariation requires each series to move within the first steps.
@@ -99,9 +132,24 @@ func (p *panel) checkVariation(steps int) error {
 	return nil
 }
 
-// constantVariance is the log density of step n when each series is normal
-// with a fixed log variance.
-func (p *panel) constantVariance(n int, logVariance []float64) (logDensity float64) {
+// movingVariance returns the log density of every step when each variance is an
+// exponentially weighted mean of past squares, with the decay of RiskMetrics.
+func (p *panel) movingVariance(initialLogVariance []float64) (logDensities []float64) {
+	const decay = 0.94
+	logVariance := slices.Clone(initialLogVariance)
+	for n, row := range p.values {
+		logDensities = append(logDensities, p.logDensity(n, logVariance))
+		for i, y := range row {
+			if math.Abs(y) > 0 {
+				logVariance[i] = math.Log(decay*math.Exp(logVariance[i]) + (1-decay)*y*y)
+			}
+		}
+	}
+	return logDensities
+}
+
+// logDensity is that of step n when each series is normal with a given log variance.
+func (p *panel) logDensity(n int, logVariance []float64) (logDensity float64) {
 	for i, y := range p.values[n] {
 		if !math.IsNaN(y) {
 			logDensity -= (math.Log(2*math.Pi) + logVariance[i] + y*y*math.Exp(-logVariance[i])) / 2

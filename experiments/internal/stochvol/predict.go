@@ -11,10 +11,11 @@ import (
 )
 
 type predictParams struct {
-	zeroRule
+	filtering
 	Draws     int `param:"draws" default:"4" min:"1" help:"draws from q, each with its own filter, S"`
 	Particles int `param:"particles" default:"50" min:"1" max:"100000" help:"particles of each filter, K"`
 	Horizon   int `param:"horizon" default:"2" min:"1" help:"score predictions from 1 to so many steps ahead"`
+	Last      int `param:"last" min:"0" help:"score only so many last steps, such as those held out of the fit; 0 scores all"`
 	Repeats   int `param:"repeats" default:"10" min:"1" help:"independent evaluations"`
 }
 
@@ -46,9 +47,13 @@ func predict(ctx *op.Context, p predictParams, in predictInputs) (out predicted,
 	if err != nil {
 		return out, err
 	}
-	model, estimate, err := restore(in.Factors, data.values)
+	model, estimate, err := restore(in.Factors, p.proposal(), data.values)
 	if err != nil {
 		return out, err
+	}
+	skipped := 0
+	if p.Last > 0 {
+		skipped = len(data.values) - p.Last
 	}
 	for repeat := 1; repeat <= p.Repeats; repeat++ {
 		random := rng.New(ctx.Seed).Split(uint64(repeat))
@@ -59,9 +64,9 @@ func predict(ctx *op.Context, p predictParams, in predictInputs) (out predicted,
 		for horizon := 1; horizon <= p.Horizon; horizon++ {
 			row, count := meanScore{Repeat: repeat, Horizon: horizon}, 0.0
 			for _, prediction := range predictions {
-				if prediction.Horizon == horizon && data.observed(prediction.Index) {
+				if prediction.Horizon == horizon && prediction.Index >= skipped && data.count(prediction.Index, prediction.Index+1) > 0 {
 					row.Score += prediction.LogDensity
-					row.Constant += data.constantVariance(prediction.Index, floor.Level)
+					row.Constant += data.logDensity(prediction.Index, floor.Level)
 					count++
 				}
 			}
@@ -101,7 +106,7 @@ func draw(ctx *op.Context, p drawParams, in drawInputs) (out drawn, err error) {
 	if i < 0 || j < 0 {
 		return out, fmt.Errorf("series %q and other %q must both be among those fitted: %q", p.Series, p.Other, names)
 	}
-	model, estimate, err := restore(in.Factors, [][]float64{make([]float64, len(names))})
+	model, estimate, err := restore(in.Factors, volatility.Blind, [][]float64{make([]float64, len(names))})
 	if err != nil {
 		return out, err
 	}
