@@ -122,7 +122,7 @@ func (c *checker) panel(p placedPanel) {
 			c.require(!p.YLog || layer.Kind == "box" || layer.Kind == "bar", p.at.key("y_log"), "kind %q cannot have a log y axis", layer.Kind)
 		}
 	}
-	c.oneOf(p.at.key("free"), "axis", p.Free, []string{"x", "y", "both"})
+	c.oneOf(p.at.key("free"), "axis", p.Free, []string{"x", "y", "both", "grid"})
 	c.oneOf(p.at.key("colormap"), "colour map", p.Colormap, style.ColormapNames())
 	c.within(p.at.key("facet_columns"), float64(p.FacetColumns), 1, 12)
 	c.limits(p.at.key("x_range"), p.XRange, p.XLog)

@@ -79,7 +79,7 @@ func (f *facets) split(t *table.Table) [][]int {
 // scaleOf numbers the scales of "x" or "y": cells with the same number share one.
 func (f *facets) scaleOf(axis string, cell int) int {
 	switch {
-	case f.Free != axis && f.Free != "both":
+	case f.Free != axis && f.Free != "both" && f.Free != "grid":
 		return 0
 	case !f.isGrid() || f.Free == "both":
 		return cell

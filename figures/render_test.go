@@ -207,6 +207,27 @@ func TestPanelsShareALegendThatExplainsThemAll(t *testing.T) {
 	}
 }
 
+func TestFreeScalesInAGrid(t *testing.T) {
+	data := tableOf("column row x y")
+	for cell := range 4 {
+		size := 3 + cell
+		addRow(data, cell%2, cell/2, 0, 0)
+		addRow(data, cell%2, cell/2, size, 1000*size)
+	}
+	// An axis that shares its neighbour's scale has no labels, and each that has labels has one zero.
+	for free, want := range map[string]int{"": 4, "x": 4, "y": 4, "grid": 4, "both": 8} {
+		spec := plotOf(t, `kind = "line"; facet = "column"; facet_row = "row"; free = "`+free+`"`)
+		texts := textsOf(t, render(t, spec, "", data)[".svg"])
+		count := func(label string) int {
+			return len(slices.DeleteFunc(slices.Clone(texts), func(s string) bool { return s != label }))
+		}
+		sharedX, sharedY := count("6") == 2, count("6000") == 2
+		if count("0") != want || sharedX != (free == "" || free == "y") || sharedY != (free == "" || free == "x") {
+			t.Errorf("free = %q gives the labels %q", free, texts)
+		}
+	}
+}
+
 func TestStatedSizeIsKept(t *testing.T) {
 	svg := render(t, plotOf(t, `kind = "line"; width = 3.5; height = 2`), "", samplesWithX(5))[".svg"]
 	if !bytes.Contains(svg, []byte(`viewBox="0 0 252 144"`)) {

@@ -38,7 +38,7 @@ type Panel struct {
 	FacetColumns  int    `toml:"facet_columns"`
 	FacetRow      string `toml:"facet_row"`
 	FacetRowLabel string `toml:"facet_row_label"`
-	Free          string `toml:"free"` // "x", "y" or "both"
+	Free          string `toml:"free"` // "x", "y", "grid" or "both"
 
 	XLog        bool      `toml:"x_log"`
 	YLog        bool      `toml:"y_log"`

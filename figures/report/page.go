@@ -107,11 +107,16 @@ func (e Experiment) stepsOf(f Figure) []Step {
 	return slices.DeleteFunc(slices.Clone(e.Steps), func(s Step) bool { return len(f.Steps) > 0 && !slices.Contains(f.Steps, s.Name) })
 }
 
-// figureFor names the first figure that shares a claim's source, if any does.
+var withoutPanel = regexp.MustCompile(`^.*?(?:Figure|Table) (?:[A-Z]\.)?\d+`)
+
+// figureFor names the figure that a claim's source cites, if there is one: that
+// with the same source, or else the first with the same number.
 func (e Experiment) figureFor(c Claim) string {
-	for _, f := range e.Figures {
-		if rest, ok := strings.CutPrefix(f.Source, c.Source); ok && c.Source != "" && (rest == "" || rest[0] < '0' || rest[0] > '9') {
-			return f.Name
+	for _, key := range []func(string) string{strings.TrimSpace, withoutPanel.FindString} {
+		for _, f := range e.Figures {
+			if key(c.Source) != "" && key(f.Source) == key(c.Source) {
+				return f.Name
+			}
 		}
 	}
 	return ""

@@ -17,6 +17,7 @@ func TestLabels(t *testing.T) {
 		{`$\sigma^2$`, "σ^2", "<i>σ</i><sup>2</sup>", `$\sigma ^{2}$`},
 		{`Time $t_{i}$`, "Time t_i", "Time <i>t</i><sub><i>i</i></sub>", `Time $t_{i}$`},
 		{`$\mathbf{U}$`, "U", "<b>U</b>", `$\mathbf{U}$`},
+		{"2$N$ km$^2$", "2N km^2", "2<i>N</i> km<sup>2</sup>", "2$N$ km$^{2}$"},
 		{"σ < 1", "σ < 1", "σ &lt; 1", `$\sigma$ $<$ 1`},
 		{"$5 or US$ 6", "$5 or US$ 6", "$5 or US$ 6", `\$5 or US\$ 6`},
 		{`$\input{x}$`, `$\input{x}$`, `$\input{x}$`, `\$\textbackslash{}input\{x\}\$`},

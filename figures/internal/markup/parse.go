@@ -46,8 +46,8 @@ func Clean(s string) string {
 	}, s)
 }
 
-// Parse splits a label into atoms. A formula opens at a dollar sign that follows
-// no letter or digit and precedes no space, and closes at the next one if that
+// Parse splits a label into atoms. A formula opens at a dollar sign that is
+// no currency's and precedes no space, and closes at the next one if that
 // follows no space and precedes no digit; so prices and "US$" are left alone.
 func Parse(label string) []Atom {
 	text := []rune(Clean(label))
@@ -70,12 +70,17 @@ func Parse(label string) []Atom {
 	return atoms
 }
 
+// isCurrency tells by its neighbours the sign of "US$" or "5$" from that of "km$^2$" or "2$N$".
+func isCurrency(before, after rune) bool {
+	return !strings.ContainsRune(`\^_`, after) && (unicode.IsLetter(before) || unicode.IsDigit(before) && !unicode.IsLetter(after))
+}
+
 // priceAndWords matches what stands between the signs in "$5 or US$ 6".
 var priceAndWords = regexp.MustCompile(`^\d[^\\^_]* \pL\pL[^\\^_]*$`)
 
 // formulaAt parses the formula that opens at start, and finds its closing sign.
 func formulaAt(text []rune, start int) (atoms []Atom, end int) {
-	if text[start] != '$' || start > 0 && (unicode.IsLetter(text[start-1]) || unicode.IsDigit(text[start-1])) {
+	if text[start] != '$' || start+1 == len(text) || start > 0 && isCurrency(text[start-1], text[start+1]) {
 		return nil, 0
 	}
 	for end = start + 1; end < len(text) && text[end] != '$'; {

@@ -25,7 +25,7 @@ func (a *Axis) Ticks(length float64, room func(label string) float64) []Tick {
 		}
 		return ticks
 	}
-	most := min(9, 5+int(length/85))
+	most := min(9, 5+int(length/55))
 	var candidates [][]Tick // from fine to coarse
 	switch {
 	case a.Date:
