@@ -73,7 +73,7 @@ func toArray(c *table.Column) arrow.Array {
 	return b.NewArray()
 }
 
-func fromRecords(schema *arrow.Schema, records arrio.Reader) (*table.Table, error) {
+func fromRecords(schema *arrow.Schema, records arrio.Reader, most int64) (*table.Table, error) {
 	t := &table.Table{Columns: make([]table.Column, schema.NumFields())}
 	for j, f := range schema.Fields() {
 		if _, nested := f.Type.(arrow.NestedType); nested {
@@ -89,13 +89,17 @@ func fromRecords(schema *arrow.Schema, records arrio.Reader) (*table.Table, erro
 		if err != nil {
 			return nil, err
 		}
-		if cells += record.NumRows() * record.NumCols(); cells > maxCells {
-			return nil, fmt.Errorf("the table has more than the limit of %d cells", maxCells)
+		if cells += record.NumRows() * record.NumCols(); cells > most {
+			return nil, tooManyCells(most)
 		}
 		for j := range t.Columns {
 			appendArray(&t.Columns[j], record.Column(j))
 		}
 	}
+}
+
+func tooManyCells(most int64) error {
+	return fmt.Errorf("the table has more than the limit of %d cells", most)
 }
 
 func kindOf(t arrow.DataType) table.Kind {

@@ -42,7 +42,10 @@ func (a *appender) Seek(offset int64, whence int) (int64, error) {
 // Decode reads an Arrow IPC file (Feather version 2) or stream. Integers and
 // floats of any width are widened, dictionaries are resolved, and dates and
 // times become ISO 8601 text.
-func Decode(data []byte) (t *table.Table, err error) {
+func Decode(data []byte) (*table.Table, error) { return DecodeWithin(data, maxCells) }
+
+// DecodeWithin is like [Decode], and stops at a table of more than so many cells.
+func DecodeWithin(data []byte, cells int64) (t *table.Table, err error) {
 	defer recoverDamage("Arrow", &err)
 	if !bytes.HasPrefix(data, ipc.Magic) {
 		r, err := ipc.NewReader(bytes.NewReader(data), ipc.WithAllocator(newBoundedAllocator()))
@@ -50,14 +53,14 @@ func Decode(data []byte) (t *table.Table, err error) {
 			return nil, err
 		}
 		defer r.Release()
-		return fromRecords(r.Schema(), r)
+		return fromRecords(r.Schema(), r, cells)
 	}
 	r, err := ipc.NewFileReader(bytes.NewReader(data), ipc.WithAllocator(newBoundedAllocator()))
 	if err != nil {
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, r.Close()) }()
-	return fromRecords(r.Schema(), r)
+	return fromRecords(r.Schema(), r, cells)
 }
 
 // recoverDamage turns the panics that Arrow's readers raise on damaged input

@@ -30,12 +30,19 @@ func EncodeParquet(t *table.Table) ([]byte, error) {
 }
 
 // DecodeParquet reads a Parquet file, converting types as [Decode] does.
-func DecodeParquet(data []byte) (t *table.Table, err error) {
+func DecodeParquet(data []byte) (*table.Table, error) { return DecodeParquetWithin(data, maxCells) }
+
+// DecodeParquetWithin is like [DecodeParquet], and refuses a table of more than so
+// many cells before it reads any.
+func DecodeParquetWithin(data []byte, cells int64) (t *table.Table, err error) {
 	defer recoverDamage("Parquet", &err)
 	memory := newBoundedAllocator()
 	source, err := file.NewParquetReader(bytes.NewReader(data), file.WithReadProps(parquet.NewReaderProperties(memory)))
 	if err != nil {
 		return nil, err
+	}
+	if source.NumRows() > cells/int64(max(source.MetaData().Schema.NumColumns(), 1)) {
+		return nil, tooManyCells(cells)
 	}
 	columns, err := pqarrow.NewFileReader(source, pqarrow.ArrowReadProperties{BatchSize: 1 << 16}, memory)
 	if err != nil {
@@ -46,5 +53,5 @@ func DecodeParquet(data []byte) (t *table.Table, err error) {
 		return nil, err
 	}
 	defer r.Release()
-	return fromRecords(r.Schema(), r)
+	return fromRecords(r.Schema(), r, cells)
 }

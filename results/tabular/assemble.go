@@ -252,8 +252,8 @@ func (c *Column) repeats(row int) bool {
 // fromTable takes the cells of an Arrow or Parquet file. Numbers are written with
 // every digit, so they read back exactly.
 func (f *File) fromTable(t *table.Table) error {
-	if t.Len()*len(t.Columns) > MaxCells || len(t.Columns) > MaxColumns {
-		return f.Errorf("%w or %d columns", errTooManyCells, MaxColumns)
+	if len(t.Columns) > MaxColumns {
+		return f.Errorf("there are more than the limit of %d columns", MaxColumns)
 	}
 	f.typed = true
 	f.makeColumns(t.Names(), len(t.Columns))

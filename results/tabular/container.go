@@ -123,9 +123,9 @@ func (f *File) load(data []byte) (*table.Table, error) {
 			f.Format += "zip, "
 			data, err = f.unzip(archive)
 		case starts("PAR1") && bytes.IndexByte(data, 0) >= 0:
-			return f.decodeTyped("Parquet", arrowio.DecodeParquet, data)
+			return f.decodeTyped("Parquet", arrowio.DecodeParquetWithin, data)
 		case starts("ARROW1\x00") || starts("\xFF\xFF\xFF\xFF"):
-			return f.decodeTyped("Arrow", arrowio.Decode, data)
+			return f.decodeTyped("Arrow", arrowio.DecodeWithin, data)
 		default:
 			for _, format := range foreignFormats {
 				if starts(format.magic) {
@@ -141,9 +141,9 @@ func (f *File) load(data []byte) (*table.Table, error) {
 	return nil, f.Errorf("archives are nested more than %d deep; unpack it first", deepestNesting)
 }
 
-func (f *File) decodeTyped(format string, decode func([]byte) (*table.Table, error), data []byte) (*table.Table, error) {
+func (f *File) decodeTyped(format string, decode func([]byte, int64) (*table.Table, error), data []byte) (*table.Table, error) {
 	f.Format += format
-	t, err := decode(data)
+	t, err := decode(data, MaxCells)
 	if err != nil {
 		return nil, f.Errorf("it cannot be read as %s: %w", format, err)
 	}
