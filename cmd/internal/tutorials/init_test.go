@@ -73,10 +73,12 @@ func TestAStudyWrittenElsewhereFindsItsData(t *testing.T) {
 
 func TestACopyOfABuiltInSharesItsResults(t *testing.T) {
 	t.Chdir(t.TempDir())
-	runCounting(t, "BUILTIN")
-	run(t, "reprise init BUILTIN > mine.toml")
-	if counts := runCounting(t, "mine.toml"); counts.Ran != 0 {
-		t.Errorf("%d tasks ran again", counts.Ran)
+	const small = " --set fit.particles=16 --sweep data.nodes=5 --sweep fit.substeps=1,2"
+	original := runCounting(t, "dlsn/suitability"+small)
+	copied := run(t, "reprise init dlsn/suitability")
+	write(t, "mine.toml", copied+"\n[step.more]\nop = 'dlsn.simulate'\n")
+	if counts := runCounting(t, "mine.toml"+small); counts.Tasks != original.Tasks+1 || counts.Ran != 1 {
+		t.Errorf("%d of %d tasks ran, and only the new one should", counts.Ran, counts.Tasks)
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/reprise/reprise/experiments/internal/dlsn/tables"
 	"github.com/reprise/reprise/experiments/internal/draft"
+	"github.com/reprise/reprise/experiments/internal/timebin"
 	"github.com/reprise/reprise/pipeline/op"
 	"github.com/reprise/reprise/results/tabular"
 )
@@ -37,7 +38,7 @@ func (p *params) Check() error {
 	if p.Busiest > 0 && p.Busiest < minNodes {
 		return op.ParamErrorf("busiest", "must be 0, or at least %d", minNodes)
 	}
-	if _, ok := parseBin(p.Bin); !ok && p.Bin != "auto" {
+	if _, ok := timebin.Parse(p.Bin); !ok && p.Bin != "auto" {
 		return op.ParamErrorf("bin", "must be a positive number, or a length such as 30s, 15m, 2h, 1d, 1w, 3mo or 1y, not %q", p.Bin)
 	}
 	return nil
@@ -115,10 +116,10 @@ func read(ctx context.Context, p *params) (*network, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	length, given := parseBin(p.Bin)
+	length, given := timebin.Parse(p.Bin)
 	if !given {
 		length = list.chooseBin(p.Pause)
-		p.Bin = length.text
+		p.Bin = length.Text
 	}
 	if err := list.checkBin(length, p.Pause); err != nil {
 		return nil, f.Errorf("%w", err)

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/graph/topo"
 
 	"github.com/reprise/reprise/experiments/internal/dlsn/tables"
+	"github.com/reprise/reprise/experiments/internal/timebin"
 )
 
 // merged is the rows of one pair in one snapshot.
@@ -17,8 +18,8 @@ type merged struct {
 }
 
 // tabulate merges the contacts of each bin.
-func (l *edgeList) tabulate(b bin, pause int, counts *counts) (out outputs) {
-	g, nodes := l.grid(b), len(l.names)
+func (l *edgeList) tabulate(b timebin.Bin, pause int, counts *counts) (out outputs) {
+	g, nodes := b.Grid(l.scale), len(l.names)
 	out.Nodes = make([]nodeRow, nodes)
 	first := simple.NewUndirectedGraph()
 	for node, name := range l.names {
@@ -42,7 +43,7 @@ func (l *edgeList) tabulate(b bin, pause int, counts *counts) (out outputs) {
 				first.SetEdge(simple.Edge{F: simple.Node(i), T: simple.Node(j)})
 			}
 		}
-		out.Snapshots = append(out.Snapshots, snapshotRow{T: t, Start: g.start(s.index), Edges: len(pairs), AfterPause: s.skipped > 0})
+		out.Snapshots = append(out.Snapshots, snapshotRow{T: t, Start: g.Start(s.index), Edges: len(pairs), AfterPause: s.skipped > 0})
 		if len(pairs) == 0 {
 			out.Network = append(out.Network, l.tie(t, 0, 1, 0))
 			counts.empty++
@@ -65,8 +66,8 @@ func (l *edgeList) tabulate(b bin, pause int, counts *counts) (out outputs) {
 }
 
 func (l *edgeList) tie(t, i, j int, count float64) tables.Tie {
-	if count != math.Floor(count) {
-		count = math.Ceil(rounded(count, 12)) // rounding hides the order in which fractions were added
+	if count > 0 {
+		count = max(1, math.Ceil(count-1e-6)) // the slack hides the order in which fractions were added
 	}
 	return tables.Tie{Key: tables.Key{T: t, I: l.names[i], J: l.names[j]}, Y: new(int(min(count, math.MaxInt32)))}
 }
