@@ -69,7 +69,7 @@ NA,a,b,1
 
 func TestEveryOddityIsHandledAndCounted(t *testing.T) {
 	n, _ := mustRead(t, odd, withBin("1"))
-	if got, want := spell(n.Network), "1:ab=5 1:cd=1 2:ac=1 3:ab=0 4:bc=1 5:ad=1 5:ae=0"; got != want {
+	if got, want := spell(n.Network), "1:ab=5 1:ac=0 1:ad=0 1:ae=0 1:cd=1 2:ac=1 3:ab=0 4:bc=1 5:ad=1"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 	want := counts{edges: 5, incomplete: 2, loops: 1, zeros: 1, unsorted: 1, repeats: 1, reversed: 1, isolated: 1, empty: 1, pauses: 1, pausedBins: 4, firstParts: 3}
@@ -171,7 +171,7 @@ func TestOrderAndDirectionOfRowsDoNotMatter(t *testing.T) {
 
 func TestBusiestNodesAreKept(t *testing.T) {
 	n, _ := mustRead(t, "t,i,j\n1,z,y\n2,z,x\n3,x,y\n3,a,z\n", func(p *params) { p.Bin, p.Busiest = "1", 3 })
-	if got := spell(n.Network); got != "1:yz=1 2:xz=1 3:xy=1" || n.counts.quietNodes != 1 || n.counts.quietRows != 1 {
+	if got := spell(n.Network); got != "1:xy=0 1:xz=0 1:yz=1 2:xz=1 3:xy=1" || n.counts.quietNodes != 1 || n.counts.quietRows != 1 {
 		t.Errorf("got %s and %+v", got, n.counts)
 	}
 }

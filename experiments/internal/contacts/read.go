@@ -62,7 +62,7 @@ type tally struct {
 }
 
 type outputs struct {
-	Network   []tables.Tie  `table:"network" help:"the pairs in contact in each snapshot, with their summed counts rounded up; a row of 0 declares an isolated node or an empty snapshot"`
+	Network   []tables.Tie  `table:"network" help:"the pairs in contact in each snapshot, with their summed counts rounded up; a row of 0 declares a node or an empty snapshot"`
 	Nodes     []nodeRow     `table:"nodes" help:"every node, isolated ones included"`
 	Snapshots []snapshotRow `table:"snapshots" help:"every snapshot, empty ones included"`
 	Summary   []tally       `table:"summary" help:"what was read, dropped and merged"`

@@ -30,9 +30,20 @@ func (l *edgeList) tabulate(b timebin.Bin, pause int, counts *counts) (out outpu
 	for s := range l.slots(g, pause) {
 		t := len(out.Snapshots) + 1
 		pairs := merge(s.contacts, rows, nodes, counts)
+		switch {
+		case t == 1:
+			// These rows declare every node, in the order that the fit will keep.
+			for j := 1; j < nodes; j++ {
+				out.Network = append(out.Network, l.tie(t, 0, j, rows[j].count))
+			}
+		case len(pairs) == 0:
+			out.Network = append(out.Network, l.tie(t, 0, 1, 0))
+		}
 		for _, pair := range pairs {
 			i, j := pair/nodes, pair%nodes
-			out.Network = append(out.Network, l.tie(t, i, j, rows[pair].count))
+			if t > 1 || i > 0 {
+				out.Network = append(out.Network, l.tie(t, i, j, rows[pair].count))
+			}
 			counts.edges++
 			out.Nodes[i].Edges++
 			out.Nodes[j].Edges++
@@ -45,7 +56,6 @@ func (l *edgeList) tabulate(b timebin.Bin, pause int, counts *counts) (out outpu
 		}
 		out.Snapshots = append(out.Snapshots, snapshotRow{T: t, Start: g.Start(s.index), Edges: len(pairs), AfterPause: s.skipped > 0})
 		if len(pairs) == 0 {
-			out.Network = append(out.Network, l.tie(t, 0, 1, 0))
 			counts.empty++
 		}
 		if s.skipped > 0 {
@@ -53,9 +63,8 @@ func (l *edgeList) tabulate(b timebin.Bin, pause int, counts *counts) (out outpu
 			counts.pausedBins += int(math.Min(s.skipped, math.MaxInt32))
 		}
 	}
-	for i, node := range out.Nodes {
+	for _, node := range out.Nodes {
 		if node.Edges == 0 {
-			out.Network = append(out.Network, l.tie(len(out.Snapshots), min(i, (i+1)%nodes), max(i, (i+1)%nodes), 0))
 			counts.isolated++
 		}
 	}

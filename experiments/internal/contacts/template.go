@@ -46,7 +46,7 @@ func draftStudy(ctx context.Context, p *params) (draft.Study, error) {
 		fmt.Sprintf("%s. A bin of %s gives %s, in which a node has %.2g edges on average.",
 			draft.Count(nodes, "node"), p.Bin, draft.Count(times, "snapshot"), 2*float64(n.counts.edges)/float64(times*nodes)))
 	found = append(found, n.notes()...)
-	found = append(found, fmt.Sprintf("Held out for the score: the last %s.", draft.Count(c.Holdout, "snapshot")))
+	found = append(found, fmt.Sprintf("Snapshots held out for the score, from the end: %d.", c.Holdout))
 	if cells := times * nodes * (nodes - 1) / 2; cells > usualCells {
 		found = append(found, fmt.Sprintf("With %s pairs in all snapshots the fit will take some minutes; a longer bin, or busiest, shortens it.", draft.Digits(cells)))
 	}
