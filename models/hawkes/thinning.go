@@ -2,6 +2,7 @@ package hawkes
 
 import (
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/reprise/reprise/numerics/rng"
@@ -13,20 +14,22 @@ import (
 //
 // An inhibited intensity rises between events, so its present value is no
 // bound. As h has a slope between 0 and 1, the sum of h(μᵢ) and of the positive
-// parts of the state is one, and that only falls.
+// parts of the state is one. Proposals come from that decaying bound itself, as
+// the first of a constant process and of one for each rate, so few are rejected.
 type Thinner struct {
-	pending  []proposal
-	excess   []float64 // for each state and rate, the sum of the positive parts
-	uniforms []float64
-	elapsed  []float64
-	decays   []float64 // by rate, then by pending draw
-	drives   []float64 // by pending draw, then by mark
+	pending   []proposal
+	excess    []float64 // by state, then by rate: the sum of the positive parts
+	remaining []float64 // by pending draw, then by rate: the excess at the time elapsed
+	uniforms  []float64 // rows: to accept, for each rate, and for the constant
+	decays    []float64 // by rate, then by pending draw: from the state to the proposal
+	elapsed   []float64 // at the proposal
+	drives    []float64 // by pending draw, then by mark
 }
 
 // proposal is a draw that has had no event up to the time elapsed.
 type proposal struct {
-	draw, state    int32
-	elapsed, bound float64
+	draw, state int32
+	elapsed     float64
 }
 
 // Excitation and inhibition that are vast and cancel would be thinned for ever.
@@ -53,7 +56,7 @@ func (t *Thinner) Next(waits []float64, marks []int, m *Model, states []float64,
 		if round == maxRounds {
 			return errThinning
 		}
-		t.propose(m, random)
+		t.propose(m, background, random)
 		t.intensities(m, states)
 		t.settle(waits, marks, m, background)
 	}
@@ -65,7 +68,7 @@ func resize(x []float64, n int) []float64 { return slices.Grow(x[:0], n)[:n] }
 // start makes every draw pending, and reports whether the bounds are finite.
 func (t *Thinner) start(m *Model, states []float64, repeats int, background float64) bool {
 	marks, rates := m.Marks(), len(m.Rates)
-	t.excess, t.pending = resize(t.excess, len(states)/marks), t.pending[:0]
+	t.excess, t.pending, t.remaining = resize(t.excess, len(states)/marks), t.pending[:0], t.remaining[:0]
 	for k := range len(states) / m.StateSize() {
 		bound := background
 		for b := k * rates; b < (k+1)*rates; b++ {
@@ -80,22 +83,39 @@ func (t *Thinner) start(m *Model, states []float64, repeats int, background floa
 			return false
 		}
 		for j := range repeats {
-			t.pending = append(t.pending, proposal{draw: int32(k*repeats + j), state: int32(k), bound: bound})
+			t.pending = append(t.pending, proposal{draw: int32(k*repeats + j), state: int32(k)})
+			t.remaining = append(t.remaining, t.excess[k*rates:(k+1)*rates]...)
 		}
 	}
 	return true
 }
 
 // propose moves each draw to the next point of a Poisson process at its bound.
-func (t *Thinner) propose(m *Model, random *rng.Stream) {
-	n := len(t.pending)
-	t.uniforms, t.elapsed, t.decays = resize(t.uniforms, 2*n), resize(t.elapsed, n), resize(t.decays, n*len(m.Rates))
+// An excess z at the rate β has its first point, if it has one, after
+// −log(1 + β·log(u)/z)/β.
+func (t *Thinner) propose(m *Model, background float64, random *rng.Stream) {
+	n, rates := len(t.pending), len(m.Rates)
+	t.uniforms, t.elapsed, t.decays = resize(t.uniforms, (rates+2)*n), resize(t.elapsed, n), resize(t.decays, rates*n)
 	random.Uniforms(t.uniforms)
-	elapsed := t.elapsed
-	vec.Affine(elapsed, -1, t.uniforms[n:], 1)
-	vec.Log(elapsed, elapsed)
-	for j, p := range t.pending {
-		elapsed[j] = p.elapsed - elapsed[j]/p.bound
+	logs, elapsed := t.uniforms[n:], t.elapsed
+	vec.Log(logs, logs)
+	vec.Scale(elapsed, -1/background, logs[rates*n:])
+	for b, rate := range m.Rates {
+		waits, remaining := logs[b*n:][:n], t.decays[:n]
+		for j := range remaining {
+			remaining[j] = t.remaining[j*rates+b]
+		}
+		vec.Div(waits, waits, remaining)
+		vec.Affine(waits, rate, waits, 1)
+		vec.Log(waits, waits)
+		vec.Scale(waits, -1/rate, waits)
+		for j, wait := range waits {
+			// No point shows as NaN, which as an integer is above every wait.
+			elapsed[j] = math.Float64frombits(min(math.Float64bits(elapsed[j]), math.Float64bits(math.Abs(wait))))
+		}
+	}
+	for j := range elapsed {
+		elapsed[j] += t.pending[j].elapsed
 	}
 	for b, rate := range m.Rates {
 		vec.Scale(t.decays[b*n:(b+1)*n], -rate, elapsed)
@@ -151,18 +171,19 @@ func (t *Thinner) settle(waits []float64, marks []int, m *Model, background floa
 	n, d, rates := len(t.pending), m.Marks(), len(m.Rates)
 	pending, decays, kept := t.pending, t.decays, 0
 	for j, p := range pending {
-		level, mark := t.uniforms[j]*p.bound, 0
+		bound, remaining := background, t.remaining[kept*rates:][:rates]
+		for b, excess := range t.excess[int(p.state)*rates:][:rates] {
+			remaining[b] = excess * decays[b*n+j]
+			bound += remaining[b]
+		}
+		level, mark := t.uniforms[j]*bound, 0
 		for _, intensity := range t.drives[j*d : (j+1)*d] {
 			if level -= intensity; level >= 0 {
 				mark++
 			}
 		}
-		elapsed, bound := t.elapsed[j], background
-		waits[p.draw], marks[p.draw] = elapsed, mark
-		for b, excess := range t.excess[int(p.state)*rates:][:rates] {
-			bound += excess * decays[b*n+j]
-		}
-		pending[kept] = proposal{draw: p.draw, state: p.state, elapsed: elapsed, bound: bound}
+		p.elapsed = t.elapsed[j]
+		waits[p.draw], marks[p.draw], pending[kept] = p.elapsed, mark, p
 		if mark == d {
 			kept++
 		}

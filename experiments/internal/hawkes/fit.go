@@ -22,7 +22,7 @@ type fitParams struct {
 	LearnRates bool      `param:"learn_rates" help:"train the decay rates too"`
 	Unit       float64   `param:"unit" min:"0" help:"the unit of time to which the priors and softness refer, in that of the data; 0 takes the mean wait"`
 	Softness   float64   `param:"softness" default:"0.02" above:"0" below:"1" help:"starting scale of the softplus, per unit"`
-	JumpSD     float64   `param:"jump_sd" default:"0.03" above:"0" help:"starting standard deviation of the random jumps"`
+	JumpSD     float64   `param:"jump_sd" default:"0.01" above:"0" help:"starting standard deviation of the random jumps"`
 	Proposal   string    `param:"proposal" default:"learned" oneof:"learned,prior" help:"draw the jumps from the paper's learned proposal, or as the process does, which trains faster"`
 	Stretch    int       `param:"stretch" default:"100" min:"1" help:"events in each gradient step; a stretch starts from the particles of the one before"`
 	Points     int       `param:"points" min:"0" max:"1000" help:"points of the quadrature; 0 takes 2.5 for each factor e from floor to the longest wait"`
