@@ -6,6 +6,8 @@ FLAGS   ?=
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
 TARGETS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 
+export CGO_ENABLED := 0
+
 LINTER := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 FETCH  := $(if $(REPRISE_DATA),,--fetch)
 RUN    := bin/reprise run --store "$(STORE)" --out "$(OUT)" $(FETCH) $(FLAGS)
@@ -13,7 +15,7 @@ RUN    := bin/reprise run --store "$(STORE)" --out "$(OUT)" $(FETCH) $(FLAGS)
 .PHONY: build figures paper check summary test lint bench docs reproduction generate dist clean
 
 build: ## Build bin/reprise
-	CGO_ENABLED=0 $(GO) build -trimpath -o bin/reprise ./cmd/reprise
+	$(GO) build -trimpath -o bin/reprise ./cmd/reprise
 
 figures: build ## Run every built-in experiment at the quick profile
 	$(RUN) --profile quick
@@ -32,12 +34,13 @@ test: ## Run the tests
 
 lint: bin/golangci-lint ## Lint all the code
 	bin/golangci-lint run ./...
+	cd examples/gomodule && ../../bin/golangci-lint run ./...
 
 bin/golangci-lint:
 	GOBIN="$(CURDIR)/bin" $(GO) install $(LINTER)
 
 bench: build ## Time Reprise beside its peers
-	$(RUN) bench/bench.toml
+	bin/reprise run bench/bench.toml --store "$(STORE)" --out "$(OUT)/bench" $(FLAGS)
 
 docs: build ## Generate docs/ops.md
 	bin/reprise ops --markdown > docs/ops.md
@@ -53,7 +56,7 @@ dist: ## Build an archive for each system in dist/
 	set -e; for target in $(TARGETS); do \
 	  os=$${target%/*} arch=$${target#*/}; name=reprise-$(VERSION)-$$os-$$arch; \
 	  mkdir -p dist/$$name; cp README.md LICENSE dist/$$name; \
-	  CGO_ENABLED=0 GOOS=$$os GOARCH=$$arch $(GO) build -trimpath -o dist/$$name/ \
+	  GOOS=$$os GOARCH=$$arch $(GO) build -trimpath -o dist/$$name/ \
 	    -ldflags "-s -w -X $$($(GO) list -m)/cmd/cli.release=$(VERSION)" ./cmd/reprise; \
 	  tar -C dist -czf dist/$$name.tar.gz $$name; rm -r dist/$$name; \
 	done

@@ -76,6 +76,8 @@ type Query struct {
 	Credits []string
 	// Steps names the experiment's steps on which it depends.
 	Steps []string
+	// Timed says that it reads measured times, which no two runs share.
+	Timed bool
 
 	text       string
 	parsed     *query.Query
@@ -123,6 +125,8 @@ func (q *Query) describe() {
 	data := plan.NoData
 	for _, t := range q.tables {
 		data = max(data, t.Step.Data)
+		times := t.Output == plan.TasksTable && (q.parsed.Mentions("wall_seconds") || q.parsed.Mentions("cpu_seconds"))
+		q.Timed = q.Timed || times || t.Output == plan.PhasesTable || (t.Step.Script != nil && t.Step.Needs.Timed)
 	}
 	q.Data = data.String()
 	for _, s := range plan.Ancestry(q.steps()...) {

@@ -57,6 +57,7 @@ type Figure struct {
 	Data    string   `json:"data,omitempty"` // Real, Simulated or StandIn
 	Credits []string `json:"credits,omitempty"`
 	Steps   []string `json:"steps,omitempty"` // the steps that it depends on; empty means all
+	Timed   bool     `json:"timed,omitempty"` // it shows measured times, and so differs between runs
 	Files   []string `json:"files"`           // as [SaveFigure] returned them
 }
 

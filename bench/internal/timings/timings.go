@@ -21,6 +21,8 @@ type Row struct {
 	Version  string  `col:"version"`
 	Seconds  float64 `col:"seconds"` // CPU time
 	Check    float64 `col:"check"`   // a result by which the programs' work is compared
+	// Mebibytes is the peak of resident memory, where it was measured.
+	Mebibytes *float64 `col:"mebibytes"`
 }
 
 // Best returns the least CPU seconds that work takes in the given number of

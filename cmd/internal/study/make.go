@@ -136,6 +136,7 @@ func (r Run) draw(ctx context.Context, s *Study, f *figure) (*report.Figure, err
 	entry := &report.Figure{Name: f.name, Source: f.spec.Source, Caption: f.spec.Caption, Data: f.data()}
 	for _, q := range f.queries {
 		entry.Credits, entry.Steps = appendNew(entry.Credits, q.Credits), appendNew(entry.Steps, q.Steps)
+		entry.Timed = entry.Timed || q.Timed
 	}
 	stamp := ""
 	if entry.Data == report.StandIn {
