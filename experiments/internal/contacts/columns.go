@@ -20,7 +20,11 @@ var endNames = [][2]string{
 	{"origin", "destination"}, {"caller", "callee"}, {"a", "b"},
 }
 
-var countNames = []string{"count", "counts", "weight", "contacts", "n", "w", "y", "freq", "frequency", "value", "edge"}
+// The usual names of a column of counts. The spare ones may also name a node.
+var (
+	countNames      = []string{"count", "counts", "weight", "contacts", "freq", "frequency"}
+	spareCountNames = []string{"n", "w", "y", "value", "edge"}
+)
 
 // chooseColumns finds the columns that p names, guesses the others, and names them in p.
 func chooseColumns(f *tabular.File, p *params) (c columns, err error) {
@@ -43,7 +47,11 @@ func chooseColumns(f *tabular.File, p *params) (c columns, err error) {
 		}
 	}
 	if c.count == nil && p.Count == "" {
-		if count := f.Find(countNames...); c.isFree(count) && count.Kind() == tabular.Number && len(c.free(f)) > c.missing() {
+		count := f.Find(countNames...)
+		if count == nil && len(c.free(f)) > c.missing() {
+			count = f.Find(spareCountNames...)
+		}
+		if c.isFree(count) && count.Kind() == tabular.Number {
 			c.count = count
 		}
 	}

@@ -194,6 +194,7 @@ func TestRefusalsNameTheFix(t *testing.T) {
 		{odd + "9,a,b,-1\n", nil, "line 12, column 4 (count): -1 cannot be a count"},
 		{odd + "late,a,b,1\n", nil, "line 12, column 1 (time)"},
 		{"i,j\n1,2\n", nil, "needs a time and two nodes"},
+		{"time,from,weight\n1,a,2\n2,b,3\n", nil, "too few; set time, from and to"},
 		{"i,j,k\na,b,c\nb,c,a\n", nil, "no column holds times"},
 		{"t,i,j\n1,a,a\n2,b,b\n3,c,c\n", nil, "no row is a contact"},
 		{"t,i,j\n1,a,b\n2,a,b\n3,a,b\n", nil, "only 2 nodes"},
