@@ -172,8 +172,8 @@ func TestRecoversSimulatedProbabilities(t *testing.T) {
 		var fitted, constant float64
 		for s := from; s < to; s++ {
 			for k, want := range truth[s] {
-				fitted += math.Pow(got.Probabilities[s][k]-want, 2)
-				constant += math.Pow(density-want, 2)
+				miss := got.Probabilities[s][k] - want
+				fitted, constant = fitted+miss*miss, constant+(density-want)*(density-want)
 			}
 		}
 		return fitted / constant

@@ -40,7 +40,7 @@ func (c coordinates) params() dlsn.Params {
 // is the parameter expansion of Liu, Rubin and Wu; and the steps have inertia.
 type learner struct {
 	*ensemble
-	velocity coordinates
+	lastStep coordinates
 }
 
 // iterate makes one iteration, and tunes the step size with the given gain.
@@ -59,8 +59,8 @@ func (l *learner) iterate(gain float64) {
 	step := coordinates{shift, logSpread - now[1] + stretch, logitPhi - now[2]}
 	next := now
 	for k := range step {
-		l.velocity[k] = clamp(inertia*l.velocity[k]+step[k], -longestStep[k], longestStep[k])
-		next[k] = clamp(now[k]+l.velocity[k], lowest[k], highest[k])
+		l.lastStep[k] = clamp(inertia*l.lastStep[k]+step[k], -longestStep[k], longestStep[k])
+		next[k] = clamp(now[k]+l.lastStep[k], lowest[k], highest[k])
 	}
 	// The paths take every change of spread that was not estimated from them.
 	scale := math.Exp(clamp(next[1]-logSpread, -longestStep[1], longestStep[1]))

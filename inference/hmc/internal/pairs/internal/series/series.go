@@ -14,7 +14,7 @@ const (
 // Exp2 gives 2^f on [−1/2, 1/2] within 2e-7, from the constant term upwards.
 var Exp2 = [...]float32{1, 0.693147181, 0.24022349, 0.0555038101, 0.00966636852, 0.00133813025}
 
-// Log1p, times e, gives log(1 + e) on [0, 1] within 2e-8.
+// Log1p gives log(1 + e)/e, and so log(1 + e) on [0, 1] within 2e-8.
 var Log1p = [...]float32{
 	0.999999966, -0.49999445, 0.333181217, -0.24835399, 0.190768807,
 	-0.136022476, 0.0775160868, -0.0290740647, 0.00512610214,
@@ -23,5 +23,5 @@ var Log1p = [...]float32{
 // SmallRate is the rate λ below which 1 − exp(−λ) would lose its digits.
 const SmallRate = 0.1
 
-// Chance, times λ, gives 1 − exp(−λ) below SmallRate.
+// Chance gives (1 − exp(−λ))/λ below SmallRate.
 var Chance = [...]float32{1, -1.0 / 2, 1.0 / 6, -1.0 / 24}
