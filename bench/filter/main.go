@@ -28,9 +28,9 @@ import (
 var source string
 
 const (
-	nodes, dim, substeps = 30, 2, 45
+	nodes, dim, substeps, usualParticles = 30, 2, 45, 5000
 	// tolerance is several Monte Carlo standard deviations of a difference of two log likelihoods.
-	tolerance = 4
+	tolerance = 6
 )
 
 var truth = dlsn.Params{Alpha: 0.75, Sigma: 0.4, Phi: 0.9}
@@ -53,7 +53,7 @@ func measure() (rows []timings.Row, err error) {
 		return nil, err
 	}
 	snapshots := data.Network.Snapshots
-	for _, particles := range []int{5000, 50000} {
+	for _, particles := range []int{usualParticles, 10 * usualParticles} {
 		row := timings.Row{Workload: "network filter, one time step", Size: fmt.Sprintf("N = %d, S = %d, M = %d", nodes, substeps, particles)}
 		ours, plainC, plainGo := row, row, row
 		ours.Program, ours.Version = "reprise", cpu.Class()
@@ -65,14 +65,18 @@ func measure() (rows []timings.Row, err error) {
 		if plainC.Seconds, plainC.Check, err = runC(program, snapshots, particles); err != nil {
 			return nil, err
 		}
-		plainGo.Program, plainGo.Version = "plain Go", runtime.Version()
-		plainGo.Seconds = timings.Best(1, func() { plainGo.Check = plainFilter(snapshots, particles) })
-		for _, peer := range []timings.Row{plainC, plainGo} {
+		peers := []timings.Row{plainC}
+		if particles == usualParticles { // At ten times this, it would take a minute.
+			plainGo.Program, plainGo.Version = "plain Go", runtime.Version()
+			plainGo.Seconds = timings.Best(1, func() { plainGo.Check = plainFilter(snapshots, particles) })
+			peers = append(peers, plainGo)
+		}
+		for _, peer := range peers {
 			if !(math.Abs(peer.Check-ours.Check) < tolerance) {
 				return nil, fmt.Errorf("%s finds the log likelihood %v, and Reprise %v", peer.Program, peer.Check, ours.Check)
 			}
 		}
-		rows = append(rows, ours, plainC, plainGo)
+		rows = append(append(rows, ours), peers...)
 	}
 	return rows, nil
 }

@@ -105,6 +105,12 @@ func (p tiny) filter(t *testing.T, options girf.Options, seed int) *girf.Filter 
 	return f
 }
 
+func slow(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it runs the filter many times")
+	}
+}
+
 // agree checks a Monte Carlo mean, and that it was precise enough to matter.
 func agree(t *testing.T, what string, draws []float64, want, precision float64) {
 	t.Helper()
@@ -117,6 +123,7 @@ func agree(t *testing.T, what string, draws []float64, want, precision float64) 
 
 // With so few particles, an estimate that was only consistent would be far off.
 func TestLikelihoodIsUnbiased(t *testing.T) {
+	slow(t)
 	settings := []girf.Options{{Substeps: 1}}
 	for lookahead := 1; lookahead <= 3; lookahead++ {
 		settings = append(settings, girf.Options{Substeps: 3, Lookahead: lookahead}, girf.Options{Substeps: 3, Lookahead: lookahead, Guide: girf.Plain})
@@ -138,6 +145,7 @@ func TestLikelihoodIsUnbiased(t *testing.T) {
 }
 
 func TestScoreMatchesFiniteDifferencesOfTheLikelihood(t *testing.T) {
+	slow(t)
 	for _, p := range tinies {
 		want := fd.Gradient(nil, func(x []float64) float64 {
 			return p.integrate(theta.Moved(dlsn.Gradient{Alpha: x[0], LogSigma: x[1], LogitPhi: x[2]})).logLikelihood

@@ -50,6 +50,7 @@ func TestSubstepsBeatTheBootstrapFilter(t *testing.T) {
 }
 
 func TestEstimationApproachesTheTruth(t *testing.T) {
+	slow(t)
 	// Large counts on few nodes say much about θ, and would make a plain step in α diverge.
 	model, truth := dlsn.Model{Dim: 1, Edges: dlsn.Count}, dlsn.Params{Alpha: 3, Sigma: 0.3, Phi: 0.8}
 	data, start := simulate(model, truth, 5, 300), dlsn.Params{Alpha: 2, Sigma: 0.8, Phi: 0.6}

@@ -21,8 +21,8 @@ const (
 	Lead = 8
 	// SmallRate ends the range of Presence.
 	SmallRate = 0.3
-	// Rounder, added to a small x, leaves round(x) + 127 in the low bits: shifted
-	// into the exponent, they are the float 2^round(x).
+	// Rounder plus a small x has round(x) + 127 in its low bits: shifted into the
+	// exponent, they are the float 2^round(x).
 	Rounder = 3<<22 + 127
 	// Floor is the least power of two that is computed; it keeps clear of subnormals.
 	Floor = -100
