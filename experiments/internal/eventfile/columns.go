@@ -96,7 +96,7 @@ func (r *reading) guessSequence(c *columns) *tabular.Column {
 	for _, name := range sequenceNames {
 		// A serial number of the rows names no sequence, and neither does the day of a date.
 		column := r.file.Find(name)
-		if c.free(column) && !(c.time.Kind() == tabular.Date && (name == "day" || name == "date")) {
+		if partOfDate := c.time.Kind() == tabular.Date && (name == "day" || name == "date"); c.free(column) && !partOfDate {
 			if _, names := column.Labels(); len(names) > 0 && 2*len(names) <= r.file.Len() {
 				return column
 			}
