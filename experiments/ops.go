@@ -39,6 +39,6 @@ func Ops() []*op.Op {
 		score.Ops(),
 		eventfile.Ops(), orderbook.Ops(), hawkes.Ops(),
 		contacts.Ops(),
-		[]*op.Op{compare.Op()},
+		[]*op.Op{compare.Op(), compare.AverageOp()},
 	)
 }
