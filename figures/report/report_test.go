@@ -72,7 +72,7 @@ func written(t *testing.T) (out string) {
 		Departures: []Departure{{"We start at zero.", "The paper does not say."}},
 		Notes:      []Note{{"fit", "Did not converge.", true}, {"fit", "Did not converge.", true}},
 		Figures: []Figure{
-			{Name: "mse", Source: "dlsn Figure 3b", Caption: "The error.", Data: Real, Credits: []string{"SocioPatterns"}, Files: saved(t, out, "dlsn/scenarios", "mse", "line")},
+			{Name: "mse", Source: "dlsn Figure 3b", Caption: "The error.", Data: Real, Timed: true, Credits: []string{"SocioPatterns"}, Files: saved(t, out, "dlsn/scenarios", "mse", "line")},
 			{Name: "scores", Source: "dlsn Table 1", Data: StandIn, Files: saved(t, out, "dlsn/scenarios", "scores", "table")},
 		},
 	}
@@ -93,7 +93,7 @@ func TestPageGivesVerdictsFirstAndThenEachFigure(t *testing.T) {
 	requireInOrder(t, page,
 		"Profile quick: these results are not those of the full scale.", "is incomplete",
 		"<h2>Verdicts</h2>", "<b>1</b> fails", "<i>σ</i> is recovered.", `href="#dlsn.scenarios.mse"`, "Too few particles.", "0.612 ± 0.012", "within 0.05 of 0.4",
-		"<h2>dlsn</h2>", ">Figure 3b</a>", ">Table 1</a>", "1 min 15 s", "(2 times)", "dlsn Figure 3b", "real data", `src="dlsn/scenarios/mse.svg"`, "The error.", "Data: SocioPatterns",
+		"<h2>dlsn</h2>", ">Figure 3b</a>", ">Table 1</a>", "1 min 15 s", "(2 times)", "dlsn Figure 3b", "real data", "measured times", `src="dlsn/scenarios/mse.svg"`, "The error.", "Data: SocioPatterns",
 		`href="dlsn/scenarios/mse.pdf">PDF`, `href="dlsn/scenarios/mse.csv">CSV`, "reprise run dlsn/scenarios --profile quick", "particles = 500",
 		"simulated stand-in", `<td class="number">0.2500</td>`, ">LaTeX<", "Where we depart", "The paper does not say.")
 	if strings.Contains(page, "<script") || strings.Contains(page, "<b id") || strings.Contains(page, "://") {

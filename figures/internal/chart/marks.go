@@ -23,7 +23,7 @@ type frame struct {
 	x, y   scale.Axis
 	colors *ColorBar
 	zoom   float64      // of markers
-	taken  []scene.Rect // by labels
+	taken  []scene.Rect // by labels and markers
 }
 
 func (f *frame) at(p scene.Point) scene.Point {
@@ -114,6 +114,7 @@ func (m Points) draw(f *frame) {
 	}
 	var centers []scene.Point
 	for i, p := range f.all(m.Points) {
+		f.taken = append(f.taken, scene.Rect{Min: p, Max: p}.Grow(min(m.Marker.Radius, 2.2)))
 		switch {
 		case !f.window().Contains(p):
 		case m.Values != nil:

@@ -28,7 +28,7 @@ func (m Mesh) draw(f *frame) {
 	if m.Wire {
 		pen := m.Pen
 		if pen.Width == 0 {
-			pen.Width = min(max(m.typicalEdge(f, inner)/28, 0.12), 0.5)
+			pen.Width = min(max(m.typicalEdge(f, inner)/24, 0.2), 0.5)
 		}
 		Lines{Lines: m.chains(inner), Pen: pen}.draw(f)
 	}
