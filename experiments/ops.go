@@ -19,6 +19,7 @@ import (
 	"github.com/reprise/reprise/experiments/internal/lgcp/meshing"
 	"github.com/reprise/reprise/experiments/internal/lgssm"
 	"github.com/reprise/reprise/experiments/internal/orderbook"
+	"github.com/reprise/reprise/experiments/internal/points"
 	"github.com/reprise/reprise/experiments/internal/returns"
 	"github.com/reprise/reprise/experiments/internal/stochvol"
 	"github.com/reprise/reprise/pipeline/op"
@@ -28,8 +29,8 @@ import (
 func Ops() []*op.Op {
 	return slices.Concat[[]*op.Op](
 		// One line for each package of ops.
-		lgcp.Ops(), meshing.Ops(), fieldscore.Ops(), afghan.Ops(),
 		returns.Ops(),
+		lgcp.Ops(), meshing.Ops(), fieldscore.Ops(), afghan.Ops(), points.Ops(),
 		lgssm.Ops(),
 		exchange.Ops(),
 		stochvol.Ops(),

@@ -6,6 +6,7 @@ import (
 	"github.com/reprise/reprise/experiments/internal/contacts"
 	"github.com/reprise/reprise/experiments/internal/draft"
 	"github.com/reprise/reprise/experiments/internal/eventfile"
+	"github.com/reprise/reprise/experiments/internal/points"
 	"github.com/reprise/reprise/experiments/internal/returns"
 )
 
@@ -22,5 +23,6 @@ func All() []*Template {
 		returns.Template(),
 		eventfile.Template(),
 		contacts.Template(),
+		points.Template(),
 	}
 }

@@ -23,8 +23,8 @@ const (
 // Outline is what a boundary file holds.
 type Outline struct {
 	Rings [][]mesh.Point // without a repeat of the first point
-	Notes []string       // what was mended or passed over, a sentence each
-	open  int            // rings that did not return to their first point
+	Notes []string       // what was passed over, a sentence each
+	Open  int            // rings that did not return to their first point, and were joined to it
 }
 
 // Read reads a boundary file.
@@ -70,9 +70,6 @@ func Parse(name string, data []byte) (*Outline, error) {
 	if rings > len(o.Rings) {
 		o.Notes = append(o.Notes, fmt.Sprintf("Boundary rings dropped for having fewer than three points: %d.", rings-len(o.Rings)))
 	}
-	if o.open > 0 {
-		o.Notes = append(o.Notes, fmt.Sprintf("Boundary rings that were not closed, and were joined to their first point: %d.", o.open))
-	}
 	return o, nil
 }
 
@@ -83,7 +80,7 @@ func (o *Outline) add(ring []mesh.Point) {
 	case ring[0] == ring[len(ring)-1]:
 		ring = ring[:len(ring)-1]
 	case len(ring) >= 3:
-		o.open++
+		o.Open++
 	}
 	o.Rings = append(o.Rings, ring)
 }

@@ -19,18 +19,19 @@ const (
 var good = []struct {
 	text string
 	area float64
+	open int
 	note string
 }{
-	{polygon, 15, ""},
-	{"\ufeff \r\n" + `{"type":"Feature","properties":{"type":3},"geometry":` + polygon + `}`, 15, ""},
-	{`{"type":"FeatureCollection","features":[{"type":"Feature","geometry":null},{"type":"Feature","geometry":{"type":"Point","coordinates":[1,1]}},{"type":"Feature","geometry":` + polygon + `}]}`, 15, "passed over"},
-	{`{"type":"MultiPolygon","coordinates":[[` + shell + `],[[[4,0,9],[6,0,9],[4,4,9]]]]}`, 20, "not closed"},
-	{`{"type":"LineString","coordinates":` + shell + `}`, 16, ""},
-	{"x,y\n0,0\n4,0\n4,4\n0,4\n", 16, "not closed"},
-	{"0 0\n4 0\n4 4\n0 4\n0 0\n1 1\n2 1\n2 2\n1 1\n", 15.5, ""},
-	{"Lat;Lon;id\n0;0;1\n0;4,5;2\n2;4,5;3\n2;0;4\n", 9, "not closed"},
-	{"ring,x,y\na,0,0\na,4,0\na,4,4\na,0,4\nb,1,1\nb,2,1\nb,2,2\n", 15.5, "first point: 2"},
-	{"x,y\n0,0\n4,0\n4,4\n0,4\nNA,NA\n1,1\n2,1\n2,2\n", 15.5, "first point: 2"},
+	{polygon, 15, 0, ""},
+	{"\ufeff \r\n" + `{"type":"Feature","properties":{"type":3},"geometry":` + polygon + `}`, 15, 0, ""},
+	{`{"type":"FeatureCollection","features":[{"type":"Feature","geometry":null},{"type":"Feature","geometry":{"type":"Point","coordinates":[1,1]}},{"type":"Feature","geometry":` + polygon + `}]}`, 15, 0, "passed over"},
+	{`{"type":"MultiPolygon","coordinates":[[` + shell + `],[[[4,0,9],[6,0,9],[4,4,9]]]]}`, 20, 1, ""},
+	{`{"type":"LineString","coordinates":` + shell + `}`, 16, 0, ""},
+	{"x,y\n0,0\n4,0\n4,4\n0,4\n", 16, 1, ""},
+	{"0 0\n4 0\n4 4\n0 4\n0 0\n1 1\n2 1\n2 2\n1 1\n", 15.5, 0, ""},
+	{"Lat;Lon;id\n0;0;1\n0;4,5;2\n2;4,5;3\n2;0;4\n", 9, 1, ""},
+	{"ring,x,y\na,0,0\na,4,0\na,4,4\na,0,4\nb,1,1\nb,2,1\nb,2,2\n", 15.5, 2, ""},
+	{"x,y\n0,0\n4,0\n4,4\n0,4\nNA,NA\n1,1\n2,1\n2,2\n", 15.5, 2, ""},
 }
 
 var bad = map[string]string{
@@ -52,7 +53,7 @@ func TestParse(t *testing.T) {
 			continue
 		}
 		d, err := mesh.NewDomain(o.Rings...)
-		if notes := strings.Join(o.Notes, " "); err != nil || d.Area() != c.area || !strings.Contains(notes, c.note) || c.note == "" && notes != "" {
+		if notes := strings.Join(o.Notes, " "); err != nil || d.Area() != c.area || o.Open != c.open || !strings.Contains(notes, c.note) || c.note == "" && notes != "" {
 			t.Errorf("%q: rings %v, notes %q, error %v", c.text, o.Rings, notes, err)
 		}
 	}

@@ -33,7 +33,7 @@ type risk struct {
 type total struct {
 	T        int     `col:"t" help:"frame, from 1"`
 	Observed int     `col:"observed" help:"number of events"`
-	Expected float64 `col:"expected" help:"posterior mean of the integrated intensity"`
+	Expected float64 `col:"expected" help:"mean of the integrated intensity under the Gaussian marginals, which is too high where they are wide"`
 }
 
 type fitOutputs struct {

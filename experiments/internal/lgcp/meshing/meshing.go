@@ -18,7 +18,7 @@ func Ops() []*op.Op {
 			Name: "lgcp.disc", Run: disc, Deterministic: true,
 			Help: "Meshes a disc evenly.",
 		}),
-		op.New(op.Spec[meshParams, meshInputs, meshOutputs]{
+		op.New(op.Spec[Params, meshInputs, meshOutputs]{
 			Name: "lgcp.mesh", Run: meshRegion, Deterministic: true,
 			Help: "Meshes a polygon, more finely where events are dense.\n\nBoundary detail finer than the mesh is smoothed away, keeping the area.",
 		}),
@@ -93,7 +93,8 @@ func grid(_ *op.Context, p gridParams, _ op.None) (out gridOutputs, err error) {
 	return out, nil
 }
 
-type meshParams struct {
+// Params say what mesh to make of a region.
+type Params struct {
 	Nodes     int     `param:"nodes" default:"1000" min:"3" max:"1000000" help:"number of nodes to aim at"`
 	Grading   float64 `param:"grading" default:"3" min:"1" max:"30" help:"edge length where there are no events, over that where they are densest"`
 	Bandwidth float64 `param:"bandwidth" default:"0.015" min:"0.005" max:"1" help:"of the kernel that smooths the events, as a share of the region's longer side"`
@@ -104,28 +105,34 @@ type meshInputs struct {
 	Events   []spatial.Place  `table:"events,optional" help:"places that draw nodes towards them; without any the mesh is even"`
 }
 
-func meshRegion(ctx *op.Context, p meshParams, in meshInputs) (meshOutputs, error) {
+func meshRegion(ctx *op.Context, p Params, in meshInputs) (meshOutputs, error) {
 	domain, err := spatial.Domain(in.Boundary)
 	if err != nil {
 		return meshOutputs{}, err
 	}
-	options := mesh.Options{Nodes: p.Nodes, Simplify: true}
-	if len(in.Events) > 0 {
-		options.Density = grade(domain, in.Events, p)
-	}
-	m, err := mesh.Triangulate(ctx, domain, options)
+	m, err := Graded(ctx, domain, in.Events, p)
 	if err != nil {
 		return meshOutputs{}, err
-	}
-	if len(m.Nodes) > p.Nodes+p.Nodes/10 {
-		ctx.Notef("The mesh has %d nodes, not %d, because narrow parts of the region need small triangles.", len(m.Nodes), p.Nodes)
 	}
 	return describe(m)
 }
 
+// Graded meshes a domain, more finely where the events are dense.
+func Graded(ctx *op.Context, domain *mesh.Domain, events []spatial.Place, p Params) (*mesh.Mesh, error) {
+	options := mesh.Options{Nodes: p.Nodes, Simplify: true}
+	if len(events) > 0 {
+		options.Density = grade(domain, events, p)
+	}
+	m, err := mesh.Triangulate(ctx, domain, options)
+	if err == nil && len(m.Nodes) > p.Nodes+p.Nodes/10 {
+		ctx.Notef("The mesh has %d nodes, not %d, because narrow parts of the region need small triangles.", len(m.Nodes), p.Nodes)
+	}
+	return m, err
+}
+
 // grade returns a node density that rises from 1 to grading² with the kernel density of the
 // events, and is half-way where that equals its median over the inhabited part of the domain.
-func grade(domain *mesh.Domain, events []spatial.Place, p meshParams) func(mesh.Point) float64 {
+func grade(domain *mesh.Domain, events []spatial.Place, p Params) func(mesh.Point) float64 {
 	const side = 256
 	low, high := domain.Bounds()
 	width := max(high.X-low.X, high.Y-low.Y) / side

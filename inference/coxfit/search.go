@@ -1,0 +1,100 @@
+package coxfit
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+type gradientFunc func(context.Context, vector) (vector, error)
+
+// curvature is minus a Hessian.
+type curvature struct{ *mat.SymDense }
+
+// solve returns the Newton step for a gradient. Where the surface is not concave it uses the
+// size of the curvature, and never less than that of the weak prior.
+func (c curvature) solve(g vector) (step vector) {
+	var eigen mat.EigenSym
+	var axes mat.Dense
+	eigen.Factorize(c.SymDense, true)
+	eigen.VectorsTo(&axes)
+	for k, value := range eigen.Values(nil) {
+		axis := mat.Col(nil, k, &axes)
+		floats.AddScaled(step[:], floats.Dot(axis, g[:])/max(math.Abs(value), 1.0/(priorSD*priorSD)), axis)
+	}
+	return step
+}
+
+// curvatureAt takes forward differences of the gradient.
+func curvatureAt(ctx context.Context, gradient gradientFunc, at, g vector) (curvature, error) {
+	const step = 0.1
+	c := curvature{mat.NewSymDense(parameters, nil)}
+	var columns [parameters]vector
+	for k := range columns {
+		shifted := at
+		shifted[k] += step
+		var err error
+		if columns[k], err = gradient(ctx, shifted); err != nil {
+			return c, err
+		}
+		for j := 0; j <= k; j++ {
+			c.SetSym(j, k, (g[j]-columns[k][j]+g[k]-columns[j][k])/(2*step))
+		}
+	}
+	return c, nil
+}
+
+// update makes the curvature agree with the fall y of the gradient over the step s, by the
+// symmetric rank-one formula, which unlike BFGS can follow a surface that is not concave.
+func (c curvature) update(s, y vector) {
+	step, miss := mat.NewVecDense(parameters, s[:]), mat.NewVecDense(parameters, nil)
+	miss.MulVec(c.SymDense, step)
+	miss.SubVec(mat.NewVecDense(parameters, y[:]), miss)
+	if along := mat.Dot(miss, step); math.Abs(along) > 0.01*miss.Norm(2)*step.Norm(2) {
+		c.SymRankOne(c.SymDense, 1/along, miss)
+	}
+}
+
+type optimum struct {
+	at, gradient vector
+	iterations   int
+	converged    bool
+}
+
+// maximise climbs by quasi-Newton steps within a trust region. It has gradients but no values
+// (which gonum's optimisers need), and judges a step by the trapezoid rule along it.
+func maximise(ctx context.Context, gradient gradientFunc, from vector, maxIterations int) (best optimum, err error) {
+	best.at = from
+	if best.gradient, err = gradient(ctx, from); err != nil {
+		return best, err
+	}
+	c, err := curvatureAt(ctx, gradient, from, best.gradient)
+	if err != nil {
+		return best, err
+	}
+	for radius := 1.0; ; best.iterations++ {
+		step := c.solve(best.gradient)
+		best.converged = floats.Dot(step[:], best.gradient[:])/2 < 0.01
+		if best.converged || best.iterations == cmp.Or(maxIterations, 30) {
+			return best, nil
+		}
+		length := floats.Norm(step[:], math.Inf(1))
+		floats.Scale(min(1, radius/length), step[:])
+		var at, fall vector
+		floats.AddTo(at[:], best.at[:], step[:])
+		g, err := gradient(ctx, at)
+		if err != nil {
+			return best, err
+		}
+		floats.SubTo(fall[:], best.gradient[:], g[:])
+		c.update(step, fall)
+		if floats.Dot(step[:], best.gradient[:])+floats.Dot(step[:], g[:]) > 0 {
+			best.at, best.gradient, radius = at, g, min(1, 2*radius)
+		} else {
+			radius = min(radius, length) / 3
+		}
+	}
+}

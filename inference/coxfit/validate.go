@@ -1,0 +1,105 @@
+package coxfit
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/reprise/reprise/inference/ep"
+)
+
+// Score holds, for one held-out frame, the log probability of each node's count given the
+// frames before it, summed over the nodes. It has no unit; higher is better.
+type Score struct {
+	Frame   int // from 0
+	Process float64
+	// Three naive Poisson forecasts. Uniform has the past average rate everywhere. History
+	// shares that rate by each node's past events, plus one event a node spread by area.
+	// Persistence shares the rate of the previous frame, plus half an event, in the same way.
+	Uniform, History, Persistence float64
+}
+
+// Validation is the outcome of [Validate].
+type Validation struct {
+	Scores    []Score
+	Converged bool // whether the estimation and every forecast's fit converged
+}
+
+// Validate estimates the parameters without the last heldOut frames, and then forecasts each
+// of those from all the frames before it.
+func Validate(ctx context.Context, data Data, heldOut int, options Options) (*Validation, error) {
+	if heldOut < 1 || heldOut > len(data.Counts)-2 {
+		return nil, fmt.Errorf("cannot hold out %d of %d frames: at least one must be held out, and two must remain", heldOut, len(data.Counts))
+	}
+	p, err := newProblem(data, len(data.Counts)-heldOut, options)
+	if err != nil {
+		return nil, err
+	}
+	best, err := maximise(ctx, p.gradient, start, options.MaxIterations)
+	if err != nil {
+		return nil, err
+	}
+	v := &Validation{Converged: best.converged}
+	for ; p.observed < len(p.Counts); p.observed, p.posterior = p.observed+1, nil {
+		if err := p.fit(ctx, best.at); err != nil {
+			return nil, err
+		}
+		forecast, err := p.posterior.Forecast(ctx, 1)
+		if err != nil {
+			return nil, err
+		}
+		v.Converged = v.Converged && p.posterior.Status == ep.Converged
+		v.Scores = append(v.Scores, p.score(forecast))
+	}
+	return v, nil
+}
+
+// score judges forecasts of the first hidden frame.
+func (p *problem) score(forecast ep.Marginals) Score {
+	t, areas := p.observed, p.Space.Areas
+	past := make([]float64, len(areas))
+	for _, counts := range p.Counts[:t] {
+		floats.Add(past, counts)
+	}
+	events, area, nodes := floats.Sum(past), floats.Sum(areas), float64(len(areas))
+	average := p.Exposure[t] * events / floats.Sum(p.Exposure[:t])
+	latest := p.Exposure[t] * (floats.Sum(p.Counts[t-1]) + 0.5) / p.Exposure[t-1]
+	s := Score{Frame: t}
+	for j, count := range p.Counts[t] {
+		share := (past[j] + nodes*areas[j]/area) / (events + nodes)
+		s.Process += logPoissonLognormal(count, math.Log(areas[j]*p.Exposure[t])+p.level+forecast.Mean[0][j], forecast.Variance[0][j])
+		s.Uniform += logPoisson(count, math.Log(average*areas[j]/area))
+		s.History += logPoisson(count, math.Log(average*share))
+		s.Persistence += logPoisson(count, math.Log(latest*share))
+	}
+	return s
+}
+
+func logPoisson(count, logRate float64) float64 {
+	logFactorial, _ := math.Lgamma(count + 1)
+	return count*logRate - math.Exp(logRate) - logFactorial
+}
+
+// logPoissonLognormal is the log probability of a Poisson count whose log rate is normal,
+// by the trapezoid rule outwards from the mode of the integrand.
+func logPoissonLognormal(count, mean, variance float64) float64 {
+	// The slope is concave, so Newton's method descends to its root from any point above it.
+	mode := max(mean, math.Log(count+1))
+	for range 1000 {
+		step := (count - math.Exp(mode) - (mode-mean)/variance) / (math.Exp(mode) + 1/variance)
+		if mode += step; !(step < -1e-9) {
+			break
+		}
+	}
+	logDensity := func(z float64) float64 { return logPoisson(count, z) - (z-mean)*(z-mean)/(2*variance) }
+	peak, width, sum := logDensity(mode), min(0.25, 0.5/math.Sqrt(math.Exp(mode)+1/variance)), 1.0
+	for _, step := range []float64{-width, width} {
+		for z, term := mode+step, 1.0; term > 1e-15; z += step {
+			term = math.Exp(logDensity(z) - peak)
+			sum += term
+		}
+	}
+	return peak + math.Log(sum*width/math.Sqrt(2*math.Pi*variance))
+}
