@@ -114,6 +114,8 @@ func (a *assembler) readTop(next recordSource) ([]record, error) {
 		len(names) == l.width && filled(names) == l.width && fitting == 0 && !strings.HasSuffix(names[0], ":") {
 		a.header, header, data = names, -1, 0 // as NumPy writes it
 		a.comments--
+	} else if stacked, depth := l.stackedHeader(); stacked != nil && a.options.Header != "no" && !a.verbatim {
+		a.header, header, data = stacked, 0, depth
 	} else if header >= 0 {
 		a.header = rows[header]
 	}

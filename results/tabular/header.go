@@ -127,6 +127,32 @@ func (l *layout) find(option string, verbatim bool) (header, data int) {
 	return header, data
 }
 
+// stackedHeader reads the header that pandas writes for columns with several
+// levels: a row for each level, and then one that names only the first column. It
+// returns the names, made of the levels that differ, and the number of those rows.
+func (l *layout) stackedHeader() (names []string, depth int) {
+	depth = slices.IndexFunc(l.rows, l.isData)
+	if depth < 3 || l.width < 2 || l.rows[depth-1][0] == "" || filled(l.rows[depth-1]) != 1 {
+		return nil, 0
+	}
+	names = make([]string, l.width)
+	for _, level := range l.rows[:depth-1] {
+		if len(level) != l.width || slices.Contains(level[1:], "") {
+			return nil, 0
+		}
+		if len(slices.Compact(slices.Clone(level[1:]))) > 1 {
+			for j, name := range level {
+				names[j] = strings.TrimSpace(names[j] + " " + name)
+			}
+		}
+	}
+	if names[1] == "" {
+		copy(names, l.rows[0])
+	}
+	names[0] = l.rows[depth-1][0]
+	return names, depth
+}
+
 // displaces reports whether row i is the header, and the equally full row above
 // it a title. Otherwise row i is data, and its words are reported as bad cells.
 func (l *layout) displaces(i int, verbatim bool) bool {

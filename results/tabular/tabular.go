@@ -83,6 +83,9 @@ func Parse(name string, data []byte, options Options) (*File, error) {
 	if f.Len() == 0 {
 		return nil, f.Errorf("there are no rows of data below the header")
 	}
+	if err := f.joinDateParts(); err != nil {
+		return nil, err
+	}
 	return f, nil
 }
 
@@ -122,8 +125,8 @@ func (f *File) Column(name string) (*Column, error) {
 	if c := f.Find(name); c != nil {
 		return c, nil
 	}
-	if n, err := strconv.Atoi(name); err == nil && n >= 1 && n <= len(f.Columns) {
-		return f.Columns[n-1], nil
+	if i := slices.IndexFunc(f.Columns, func(c *Column) bool { return strconv.Itoa(c.Number) == name }); i >= 0 {
+		return f.Columns[i], nil
 	}
 	return nil, f.Errorf("there is no column %q; the columns are %s", name, listed(f.Names()))
 }

@@ -165,6 +165,13 @@ func savedForms() map[string]string {
 		"month first":           withDates("1/2/06"),
 		"month name":            withDates(`"Jan 2, 2006"`),
 		"compact dates":         withDates("20060102"),
+		"ctime":                 withDates(time.ANSIC),
+		"Unix date":             withDates("Mon Jan _2 15:04:05 EST 2006"),
+		"basic ISO 8601":        withDates("20060102T150405Z"),
+		"SAS":                   withDates("02Jan2006:15:04:05"),
+		"year, month and day":   "Year,Month,Day,name,price\n" + strings.TrimPrefix(withDates("2006,1,2"), header),
+		"six parts of a date":   "year,month,day,hour,min,sec,name,price\n" + strings.TrimPrefix(withDates("2006,1,2,7,8,8.8"), header),
+		"levels of pandas":      "Field,name,price\nTicker,A,A\ndate,,\n" + body,
 		"date and time":         "date,time,name,price\n" + strings.TrimPrefix(withDates("2006-01-02,23:59"), header),
 		"spreadsheet dates":     replaced(clean, "2020-01-03", "43833", "2020-01-14", "43844", "2020-02-05", "43866", "2020-02-06", "43867"),
 		"gzip":                  gzipped(clean),
@@ -248,10 +255,11 @@ func TestShapes(t *testing.T) {
 		"t,tags\n1,a;b\n2,c;d\n":                                   "[t tags] 2",
 		"Date,7203,6758\n2020-01-01,1,2\n2020-01-02,3,4\n":         "[Date 7203 6758] 2",
 		",a,b\n0,1.5,2\n1,2.5,3\n":                                 "[1 a b] 2",
-		"a,a,\n1,2,3\n":                                            "[a a_2 3] 1",
-		"i,j,t\n#go,#c,1\n#go,#d,2\n":                              "[i j t] 2",
-		"i,j,t\nTotal,a,1\nb,c,2\nTotal,b,3\n":                     "[i j t] 3",
-		"My events\ntime\n1\n2\n3\n":                               "[time] 3",
+		"Price,Close,Close,Low\nTicker,A,B,A\nDate,,,\n2020-01-01,1,2,3\n2020-01-02,1,2,3\n2020-01-03,1,2,3\n": "[Date Close A Close B Low A] 3",
+		"a,a,\n1,2,3\n":                        "[a a_2 3] 1",
+		"i,j,t\n#go,#c,1\n#go,#d,2\n":          "[i j t] 2",
+		"i,j,t\nTotal,a,1\nb,c,2\nTotal,b,3\n": "[i j t] 3",
+		"My events\ntime\n1\n2\n3\n":           "[time] 3",
 	} {
 		f, err := tabular.Parse("a", []byte(saved), tabular.Options{})
 		if err != nil {
@@ -266,6 +274,24 @@ func TestTimesKeepMicroseconds(t *testing.T) {
 	f := must(tabular.Parse("a", []byte("day,clock\n2024-05-02,00:00:01.000002\n2024-05-01,00:00:00.000001\n"), tabular.Options{}))
 	column, clock := f.TimeColumns()
 	if got := must(column.Times(clock)).Values; got[0] != 86401.000002 || got[1] != 1e-6 {
+		t.Errorf("got %v", got)
+	}
+}
+
+func TestPeriodsAreTheirFirstDay(t *testing.T) {
+	for saved, want := range map[string]string{
+		"Q2 2020": "2020-04-01", "Feb-20": "2020-02-01", "2020-W01": "2019-12-30", "2020-W53": "2020-12-28", "192607": "1926-07-01", "19260702": "1926-07-02",
+	} {
+		column, _ := must(tabular.Parse("a", []byte(",x\n"+saved+",1\n"), tabular.Options{})).TimeColumns()
+		if column == nil || must(column.Times(nil)).Origin.Format(time.DateOnly) != want {
+			t.Errorf("%s is not read as %s", saved, want)
+		}
+	}
+}
+
+func TestTimesOfDayAddToNumberedDays(t *testing.T) {
+	f := must(tabular.Parse("a", []byte("day,clock\n0,01:00\n2,00:01\n"), tabular.Options{}))
+	if got := must(f.Columns[0].Times(f.Columns[1])).Values; got[0] != 3600 || got[1] != 2*86400+60 {
 		t.Errorf("got %v", got)
 	}
 }

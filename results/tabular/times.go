@@ -45,9 +45,11 @@ func (f *File) TimeColumns() (times, clock *Column) {
 			break
 		}
 	}
-	switch {
+	switch first := f.Columns[0]; {
 	case times == nil && dates != nil:
 		times = dates[0]
+	case times == nil && first.unnamed && first.holdsCompactDates():
+		times = first
 	case times == nil || (dates == nil && !times.namesDates()):
 		if clock != nil {
 			return clock, nil
@@ -67,7 +69,8 @@ func (c *Column) namesDates() bool {
 }
 
 // Times reads the column as dates, times of day or numbers, whichever it holds.
-// If clock is not nil, its times of day are added to the dates.
+// If clock is not nil, its times of day are added to the dates, or to numbered days,
+// which gives a number of seconds.
 //
 // Numbers are dates if they all have the form 20200131, or if the column is called
 // a date and they lie where spreadsheets count the years 1927 to 2118.
@@ -87,8 +90,14 @@ func (c *Column) Times(clock *Column) (t Times, err error) {
 	if err != nil || clock == nil {
 		return t, err
 	}
-	if t.Kind != Date {
-		return t, c.Errorf(0, "%s is not a date, so the times of day in column %q cannot be added to it", quoted(c.Text(0)), clock.Name)
+	for row, days := range t.Values {
+		if t.Kind == Date || math.IsNaN(days) {
+			continue
+		}
+		if t.Kind == Clock || days != math.Floor(days) || math.Abs(days) > lastSecond {
+			return t, c.Errorf(row, "%s is not a date or the number of a day, so the times of day in column %q cannot be added to it", quoted(c.Text(row)), clock.Name)
+		}
+		t.Values[row] *= 86400
 	}
 	hours, err := clock.writtenTimes(Clock)
 	for row, seconds := range hours.Values {
@@ -204,6 +213,9 @@ func (c *Column) numericTimes() (Times, error) {
 	case all(func(x float64) bool { return !math.IsNaN(compactDate(x)) }):
 		c.file.notef(`The numbers in column %q were read as dates of the form YYYYMMDD; if they are not, set dates to "number".`, c.Name)
 		seconds = compactDate
+	case (c.namesDates() || c.key == "month" || (c.unnamed && c.file.HasHeader)) && all(func(x float64) bool { return !math.IsNaN(compactMonth(x)) }):
+		c.file.notef(`The numbers in column %q were read as months of the form YYYYMM; if they are not, set dates to "number".`, c.Name)
+		seconds = compactMonth
 	default:
 		if all(func(x float64) bool { return x >= serialOf1990 && x < serialOf2040 }) && !all(func(x float64) bool { return x == math.Floor(x) }) {
 			c.file.notef(`The times in column %q were read as plain numbers; if they are spreadsheet dates, set dates to "excel".`, c.Name)
@@ -231,4 +243,22 @@ func compactDate(x float64) float64 {
 		}
 	}
 	return math.NaN()
+}
+
+// compactMonth is like compactDate for a number such as 202001.
+func compactMonth(x float64) float64 {
+	if x != math.Floor(x) {
+		return math.NaN()
+	}
+	return compactDate(100*x + 1)
+}
+
+// holdsCompactDates reports whether the top rows are all like 20200131, or like 202001.
+func (c *Column) holdsCompactDates() bool {
+	for row := range min(len(c.cells), sampleRows) {
+		if x, ok := cell.Plain(c.Text(row), '.'); !ok || (math.IsNaN(compactDate(x)) && (!c.file.HasHeader || math.IsNaN(compactMonth(x)))) {
+			return false
+		}
+	}
+	return true
 }

@@ -40,7 +40,11 @@ func chooseColumns(f *tabular.File, p *params) (c columns, err error) {
 		return c, err
 	}
 	if c.time == nil {
-		if times, clock := f.TimeColumns(); c.isFree(times) {
+		times, clock := f.TimeColumns()
+		if day := f.Find("day"); c.isFree(times) && c.isFree(day) && times.Kind() == tabular.Clock && day.Kind() == tabular.Number {
+			times, clock = day, times
+		}
+		if c.isFree(times) {
 			if c.time = times; p.Clock == "" && c.isFree(clock) {
 				c.clock = clock
 			}

@@ -113,6 +113,7 @@ func TestColumnsAreFound(t *testing.T) {
 		{"", "buyer%[2]d,shop%[3]d,%[1]d", "3 1 2 "},
 		{"Weight,TARGET,Source,Year\n", "1,%[3]d,%[2]d,%[1]d", "Year Source TARGET Weight"},
 		{"wave,room,nurse,patient\n", "%[1]d,77,%[2]d,%[3]d", "wave nurse patient "},
+		{"day,time,p,q\n", "%[1]d,09:30,%[2]d,%[3]d", "day p q "},
 		{",step,p,q\n", "%[4]d,%[1]d,%[2]d,%[3]d", "step p q "},
 	} {
 		_, p := mustRead(t, c.header+generated(240, 12, func(row, i, j int) string { return fmt.Sprintf(c.layout, 1+row/20, i, j, row) }), nil)

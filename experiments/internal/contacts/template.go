@@ -48,7 +48,7 @@ func draftStudy(ctx context.Context, p *params) (draft.Study, error) {
 	found = append(found, n.notes()...)
 	found = append(found, fmt.Sprintf("Snapshots held out for the score, from the end: %d.", c.Holdout))
 	if cells := times * nodes * (nodes - 1) / 2; cells > usualCells {
-		found = append(found, fmt.Sprintf("With %s pairs in all snapshots the fit will take some minutes; a longer bin, or busiest, shortens it.", draft.Digits(cells)))
+		found = append(found, fmt.Sprintf("With %s pairs in all snapshots the fit may take over a minute; a longer bin, or busiest, shortens it.", draft.Digits(cells)))
 	}
 	return draft.Study{Title: "Latent space network", Found: found, Rest: draft.Render(study, c)}, nil
 }

@@ -46,7 +46,7 @@ func TestMomentSpellings(t *testing.T) {
 			}
 		}
 	}
-	for _, text := range []string{"", "May", "2023-02-29", "31/31/2020", "2020-01-01 25:00", "12:60", "1.5", "1 2 3", "2020-01-01 10:00 EST", "10.0.0.1", "a:b", "2020Q5"} {
+	for _, text := range []string{"", "May", "2023-02-29", "31/31/2020", "2020-01-01 25:00", "12:60", "1.5", "1 2 3", "2020-01-01 10:00 XYZ", "10.0.0.1", "a:b", "2020Q5"} {
 		if m, ok := AnyMoment(text); ok {
 			t.Errorf("%q was read as %+v", text, m)
 		}

@@ -1,6 +1,7 @@
 package cell
 
 import (
+	"regexp"
 	"strings"
 	"time"
 )
@@ -32,6 +33,18 @@ func ParseMoment(s string, order Order) (m Moment, ok bool) {
 		return m, false
 	}
 	s = narrow(s)
+	if m, ok = parseUsual(s, order); ok || m.Ordered {
+		return m, ok
+	}
+	for _, r := range rewrites {
+		if r.form.MatchString(s) {
+			return parseUsual(r.form.ReplaceAllString(s, r.rewrite), order)
+		}
+	}
+	return m, false
+}
+
+func parseUsual(s string, order Order) (m Moment, ok bool) {
 	date := s
 	if colon := strings.IndexByte(s, ':'); colon >= 0 {
 		start := colon
@@ -50,6 +63,18 @@ func ParseMoment(s string, order Order) (m Moment, ok bool) {
 	m.Seconds += days * 86400
 	m.HasDate, m.Ordered = true, ordered
 	return m, ok
+}
+
+// rewrites turn the rarer spellings of a moment into a date followed by a time.
+var rewrites = []struct {
+	form    *regexp.Regexp
+	rewrite string
+}{
+	{regexp.MustCompile(`^(\d{8})[T ](\d\d)(\d\d)(\d\d)([.Z+-].*)?$`), "$1 $2:$3:$4$5"}, // ISO 8601, basic
+	{regexp.MustCompile(`^(\d\d[A-Za-z]{3}\d{4}):(.*)$`), "$1 $2"},                      // SAS
+	{regexp.MustCompile(`^([A-Za-z ]+ \d+) (\d+:.*) (\d{4})$`), "$1 $3 $2"},             // ctime
+	{regexp.MustCompile(`^([Qq]\d)[ /-](\d{4})$`), "$2$1"},
+	{regexp.MustCompile(`^([A-Za-z]{3})-(\d\d)$`), "1 $1 $2"}, // a month in a spreadsheet
 }
 
 // AnyMoment reads s in the first order that fits it.
@@ -105,10 +130,20 @@ func parseClock(s string) (Moment, bool) {
 	return m, ok && clock <= 86400
 }
 
+// zones are the American abbreviations of RFC 5322, and those of Europe and Japan,
+// in hours east of UTC.
+var zones = map[string]int{
+	"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7,
+	"WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "JST": 9,
+}
+
 // parseOffset reads a time zone as seconds east of UTC.
 func parseOffset(s string) (int, bool) {
 	if s == "" || s == "Z" {
 		return 0, true
+	}
+	if hours, ok := zones[s]; ok {
+		return 3600 * hours, true
 	}
 	s = strings.TrimPrefix(strings.TrimPrefix(strings.TrimSuffix(s, " UTC"), "UTC"), "GMT")
 	if s == "" {
@@ -133,7 +168,7 @@ type dateParts struct {
 	values, digits [3]int
 	count          int
 	month          int  // from a name
-	period         byte // 'q' or 'm', as in 2020Q1 and 2020M01
+	period         byte // 'q', 'm' or 'w', as in 2020Q1, 2020M01 and 2020-W05
 	separator      byte // the first one
 }
 
@@ -173,7 +208,7 @@ func (p *dateParts) word(w string) bool {
 	switch w {
 	case "st", "nd", "rd", "th", "of", "at", "年", "月", "日":
 		return p.count > 0
-	case "q", "m":
+	case "q", "m", "w":
 		p.period = w[0]
 		return p.count == 1
 	}
@@ -203,6 +238,12 @@ func parseDate(s string, order Order) (days int64, ordered, ok bool) {
 	v, yearLeads := p.values, p.digits[0] == 4
 	yearAt, month, day := 0, p.month, 1
 	switch {
+	case p.period == 'w':
+		// By ISO 8601 the first week is that of 4 January, and starts on a Monday.
+		fourth := time.Date(v[0], time.January, 4, 0, 0, 0, 0, time.UTC)
+		monday := fourth.AddDate(0, 0, 7*(v[1]-1)-int(fourth.Weekday()+6)%7)
+		year, _ := monday.ISOWeek()
+		return monday.Unix() / 86400, false, yearLeads && p.count == 2 && year == v[0]
 	case p.period != 0:
 		if month = v[1]; p.period == 'q' {
 			month = 3*v[1] - 2
