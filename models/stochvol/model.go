@@ -21,17 +21,21 @@ const (
 	proposalSDAt
 )
 
-// Proposal is the way in which particles move. Each has a learned diagonal
-// covariance, and another for the first step.
+// Proposal is the way in which particles move.
 type Proposal int
 
 // The proposals.
 const (
-	// Blind is the paper's: it keeps the mean of the transition.
+	// Blind is the paper's: it keeps the mean of the transition, with a learned
+	// diagonal covariance, and another for the first step.
 	Blind Proposal = iota
 	// Guided moves that mean towards the step's returns. It costs more, but
 	// follows a jump such as a devaluation, at which Blind loses every particle.
 	Guided
+	// Bootstrap is the transition itself, with its full covariance. The
+	// diagonal proposals pull the estimated correlations towards zero; this
+	// one does not, and leaves the proposal's parameters unused.
+	Bootstrap
 )
 
 // A Model is the volatility model with its data and a proposal. It implements
@@ -161,8 +165,12 @@ func (m *Model) mean(step statespace.Step) (*autodiff.Var, *shock) {
 
 // Move implements statespace.Model.
 func (m *Model) Move(step statespace.Step) (state, logWeight *autodiff.Var) {
-	if m.proposal == Guided {
+	switch m.proposal {
+	case Guided:
 		return m.guidedMove(step)
+	case Bootstrap:
+		state = m.Transition(step)
+		return state, m.LogObservation(step, state)
 	}
 	mean, shock := m.mean(step)
 	state = mean.AddProduct(shock.sd, step.Noise)

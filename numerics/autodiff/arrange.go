@@ -11,7 +11,8 @@ import (
 // particles after resampling. The indices are copied.
 func (v *Var) Gather(columns []int) *Var {
 	out := v.tape.Apply(Rule(gatherRule), v.rows, len(columns), v)
-	out.indices = append(out.indices[:0], columns...)
+	out.indices = v.tape.indices.take(len(columns))
+	copy(out.indices, columns)
 	for _, k := range columns {
 		if uint(k) >= uint(v.cols) {
 			panic(ShapeError(fmt.Sprintf("autodiff: Gather has no column %d among %d", k, v.cols)))

@@ -18,17 +18,18 @@ import "fmt"
 // A Tape records operations so that they can be differentiated. The zero
 // value is ready for use. A Tape is not safe for concurrent use.
 type Tape struct {
-	nodes  []*Var // nodes[:used] are live; the rest await reuse
-	used   int
-	values arena
-	spare  [][]float64 // gradient buffers that Backward has finished with
-	work   []float64
+	nodes   []*Var // nodes[:used] are live; the rest await reuse
+	used    int
+	values  arena[float64]
+	indices arena[int]
+	spare   [][]float64 // gradient buffers that Backward has finished with
+	work    []float64
 }
 
 // A Mark is a position on a tape.
 type Mark struct {
-	used     int
-	position position
+	used            int
+	values, indices position
 }
 
 // A Primitive is the adjoint of an operation recorded with [Tape.Apply].
@@ -62,13 +63,13 @@ func mismatch(operation string, operands ...*Var) {
 func (t *Tape) Reset() { t.Rewind(Mark{}) }
 
 // Mark returns the present end of the tape.
-func (t *Tape) Mark() Mark { return Mark{t.used, t.values.position} }
+func (t *Tape) Mark() Mark { return Mark{t.used, t.values.position, t.indices.position} }
 
 // Rewind drops all that was recorded since m, so that a long forward
 // computation runs in constant memory. It must not be used to go back between
 // two calls of Backward, except to the start.
 func (t *Tape) Rewind(m Mark) {
-	t.used, t.values.position = m.used, m.position
+	t.used, t.values.position, t.indices.position = m.used, m.values, m.indices
 	t.spare = t.spare[:0]
 }
 

@@ -14,7 +14,7 @@ type Var struct {
 	active      bool
 	inputs      []*Var
 	few         [4]*Var // the storage of inputs, unless there are more
-	indices     []int   // the columns of a Gather; kept for reuse across resets
+	indices     []int   // the columns of a Gather
 }
 
 // Tape returns the tape that holds v.

@@ -16,15 +16,18 @@ import (
 
 // filtering holds the settings that fitting and scoring share.
 type filtering struct {
-	Proposal string `param:"proposal" default:"guided" oneof:"guided,blind" help:"whether particles move towards each step's returns, or keep the mean of the transition as in the paper"`
+	Proposal string `param:"proposal" default:"auto" oneof:"auto,guided,blind,bootstrap" help:"particles move with a learned diagonal covariance, towards each step's returns (guided) or not (blind, as in the paper); or by the model's own transition (bootstrap); auto is guided for one series and bootstrap for several"`
 	Zeros    string `param:"zeros" default:"missing" oneof:"missing,keep" help:"what a return of exactly zero is; kept zeros, if many, drive the variance towards zero"`
 }
 
-func (f filtering) proposal() volatility.Proposal {
-	if f.Proposal == "guided" {
+func (f filtering) proposal(series int) volatility.Proposal {
+	switch {
+	case f.Proposal == "blind":
+		return volatility.Blind
+	case f.Proposal == "guided" || f.Proposal == "auto" && series == 1:
 		return volatility.Guided
 	}
-	return volatility.Blind
+	return volatility.Bootstrap
 }
 
 func (f filtering) panel(ctx *op.Context, cells []cell, names []string) (*panel, error) {
@@ -117,7 +120,7 @@ func fit(ctx *op.Context, p fitParams, in fitInputs) (out fitted, err error) {
 		return out, err
 	}
 	p.reportESS(ctx, g.ess)
-	if len(data.names) > 1 {
+	if len(data.names) > 1 && p.proposal(len(data.names)) != volatility.Bootstrap {
 		ctx.Notef("The proposal is diagonal, which pulls the estimated correlations of the shocks towards zero.")
 	}
 	g.Factors = encodeEstimate(g.estimate, data.names)

@@ -27,7 +27,7 @@ func (p fitParams) fitGroup(ctx *op.Context, data *panel, random *rng.Stream) (g
 	if g.estimate, g.Trace, err = p.train(ctx, start, known, random.Split(0)); err != nil {
 		return g, err
 	}
-	model, err := volatility.New(start, p.proposal(), data.values)
+	model, err := volatility.New(start, p.proposal(len(start.Level)), data.values)
 	if err != nil {
 		return g, err
 	}
@@ -81,7 +81,7 @@ func (p fitParams) train(ctx *op.Context, start volatility.Parameters, returns [
 			}
 		}
 	}
-	model, err := volatility.New(start, p.proposal(), scaled)
+	model, err := volatility.New(start, p.proposal(len(start.Level)), scaled)
 	if err != nil {
 		return nil, nil, err
 	}

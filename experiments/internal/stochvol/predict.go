@@ -15,7 +15,6 @@ type predictParams struct {
 	Draws     int `param:"draws" default:"4" min:"1" help:"draws from q, each with its own filter, S"`
 	Particles int `param:"particles" default:"50" min:"1" max:"100000" help:"particles of each filter, K"`
 	Horizon   int `param:"horizon" default:"2" min:"1" help:"score predictions from 1 to so many steps ahead"`
-	Last      int `param:"last" min:"0" help:"score only so many last steps, such as those held out of the fit; 0 scores all"`
 	Repeats   int `param:"repeats" default:"10" min:"1" help:"independent evaluations"`
 }
 
@@ -47,13 +46,9 @@ func predict(ctx *op.Context, p predictParams, in predictInputs) (out predicted,
 	if err != nil {
 		return out, err
 	}
-	model, estimate, err := restore(in.Factors, p.proposal(), data.values)
+	model, estimate, err := restore(in.Factors, p.proposal(len(data.names)), data.values)
 	if err != nil {
 		return out, err
-	}
-	skipped := 0
-	if p.Last > 0 {
-		skipped = len(data.values) - p.Last
 	}
 	for repeat := 1; repeat <= p.Repeats; repeat++ {
 		random := rng.New(ctx.Seed).Split(uint64(repeat))
@@ -64,7 +59,7 @@ func predict(ctx *op.Context, p predictParams, in predictInputs) (out predicted,
 		for horizon := 1; horizon <= p.Horizon; horizon++ {
 			row, count := meanScore{Repeat: repeat, Horizon: horizon}, 0.0
 			for _, prediction := range predictions {
-				if prediction.Horizon == horizon && prediction.Index >= skipped && data.count(prediction.Index, prediction.Index+1) > 0 {
+				if prediction.Horizon == horizon && data.count(prediction.Index, prediction.Index+1) > 0 {
 					row.Score += prediction.LogDensity
 					row.Constant += data.logDensity(prediction.Index, floor.Level)
 					count++
