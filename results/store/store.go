@@ -13,6 +13,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -84,8 +85,16 @@ func (s *Store) path(elements ...string) string {
 }
 
 func (s *Store) checkFormat() (exists bool, err error) {
+	// The folder is listed first: another process may be making the store just now,
+	// and writes the format before anything but what is named here.
+	entries, _ := os.ReadDir(s.dir) // reading the format reports what is wrong
 	text, err := os.ReadFile(s.path(formatFile))
 	if errors.Is(err, fs.ErrNotExist) {
+		for _, e := range entries {
+			if name := e.Name(); name[0] != '.' && !slices.Contains([]string{"tmp", "locks", "lost+found"}, name) {
+				return false, fmt.Errorf("%s holds %s, and is not a store (it has no file %s); name a new or empty folder with --store", s.dir, name, formatFile)
+			}
+		}
 		return false, nil
 	}
 	if err != nil {
@@ -111,8 +120,10 @@ func (s *Store) prepare(exists bool) error {
 	}
 	if !exists {
 		// Git passes over the store without the user having to tell it to.
-		if err := s.write(s.path(".gitignore"), []byte("*\n"), false); err != nil {
-			return err
+		if _, there := fileSize(s.path(".gitignore")); !there {
+			if err := s.write(s.path(".gitignore"), []byte("*\n"), false); err != nil {
+				return err
+			}
 		}
 		return s.write(s.path(formatFile), fmt.Appendf(nil, "%s%d\n", formatPrefix, format), true)
 	}

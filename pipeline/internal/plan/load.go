@@ -128,7 +128,7 @@ func isFile(path string) bool {
 // open returns the experiment that a name stands for: a file, looked for from
 // dir, or else a built-in.
 func (l *loader) open(name, dir string) (e *Experiment, err error) {
-	e = &Experiment{Name: name, Arg: name}
+	e = &Experiment{Name: name, Arg: name, named: map[string]*Step{}}
 	if !filepath.IsAbs(name) && dir != "." {
 		e.Arg = filepath.Join(dir, name)
 	}
@@ -205,19 +205,12 @@ func (l *loader) read(e *Experiment) error {
 		if err := l.declare(s, entry.Node); err != nil {
 			return err
 		}
-		e.Steps = append(e.Steps, s)
+		e.Steps, e.named[s.Name] = append(e.Steps, s), s
 	}
 	return l.settle(e, doc.Profile)
 }
 
-func (e *Experiment) step(name string) *Step {
-	for _, s := range e.Steps {
-		if s.Name == name {
-			return s
-		}
-	}
-	return nil
-}
+func (e *Experiment) step(name string) *Step { return e.named[name] }
 
 func (e *Experiment) stepNames() []string {
 	return names(e.Steps, func(s *Step) string { return s.Name })

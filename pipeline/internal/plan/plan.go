@@ -3,7 +3,6 @@
 package plan
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/reprise/reprise/pipeline/dataset"
@@ -41,6 +40,7 @@ type Experiment struct {
 	Seed   int64
 	Root   tomlfile.Node
 	Steps  []*Step // in the order of the file
+	named  map[string]*Step
 	Tables []*Table
 }
 
@@ -128,11 +128,13 @@ func (t *Task) Label() string { return strings.TrimSpace(t.Step.Label() + " " + 
 // Ancestry returns the steps with all that they depend on, each after its inputs.
 func Ancestry(steps ...*Step) []*Step {
 	var all []*Step
+	seen := map[*Step]bool{}
 	var visit func(*Step)
 	visit = func(s *Step) {
-		if slices.Contains(all, s) {
+		if seen[s] {
 			return
 		}
+		seen[s] = true
 		for _, in := range s.Inputs {
 			visit(in.From)
 		}

@@ -43,7 +43,7 @@ func (e *Experiment) nameTables() error {
 			}
 		}
 		for _, in := range s.Inputs {
-			if !slices.ContainsFunc(steps, func(known *Step) bool { return known.Name == in.From.Name }) {
+			if name := in.From.Name; e.step(name) == nil && !slices.ContainsFunc(steps[len(e.Steps):], func(known *Step) bool { return known.Name == name }) {
 				steps = append(steps, in.From)
 			}
 		}

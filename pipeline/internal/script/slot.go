@@ -108,7 +108,7 @@ func (s *slot) run(ctx context.Context, spec *Spec, env []string) (time.Duration
 	case state.ExitCode() >= 0:
 		return 0, fmt.Errorf("%w with exit status %d", ErrEnded, state.ExitCode())
 	case strings.HasSuffix(state.String(), "killed"):
-		return 0, fmt.Errorf("%w (%v), as it does if it runs out of memory", ErrEnded, state)
+		return 0, fmt.Errorf("%w (%v), perhaps for want of memory", ErrEnded, state)
 	default:
 		return 0, fmt.Errorf("%w (%v)", ErrEnded, state)
 	}

@@ -165,6 +165,13 @@ func (r *Runner) runScript(ctx context.Context, h *host, s Setting, inputs []*ta
 	start := time.Now()
 	result, err := r.scripts.Run(ctx, call)
 	h.outputs, h.record.Wall, h.record.CPU = o.Script.Outputs, time.Since(start).Seconds(), result.CPU.Seconds()
+	for i, t := range result.Tables {
+		for _, c := range t.Columns {
+			if slices.Contains(c.Null, true) { // which SQL's aggregates would pass over in silence
+				h.Note(fmt.Sprintf("Column %s of output %s has missing values (empty, NA or NaN).", c.Name, h.outputs[i]), false)
+			}
+		}
+	}
 	return result.Tables, err
 }
 
