@@ -36,6 +36,9 @@ type Options struct {
 	Rate float64
 	// ProposalRate is the step size for the proposal. The default is Rate.
 	ProposalRate float64
+	// SDRate is the step size for the log standard deviations of the factors.
+	// The default is Rate.
+	SDRate float64
 	// InitialSD is the starting standard deviation of each factor on its
 	// unconstrained scale. The default is exp(−3).
 	InitialSD float64
@@ -56,14 +59,15 @@ type Options struct {
 func (o Options) resolved() (Options, error) {
 	o.Rate = cmp.Or(o.Rate, 0.001)
 	o.ProposalRate = cmp.Or(o.ProposalRate, o.Rate)
+	o.SDRate = cmp.Or(o.SDRate, o.Rate)
 	o.InitialSD = cmp.Or(o.InitialSD, math.Exp(-3))
 	switch {
 	case o.Method != VB && o.Method != EM:
 		return o, fmt.Errorf("vsmc: unknown method %d: use VB or EM", o.Method)
 	case o.Optimizer < Adam || o.Optimizer > Natural:
 		return o, fmt.Errorf("vsmc: unknown optimiser %d: use Adam, NaturalAdam or Natural", o.Optimizer)
-	case !(o.Rate > 0 && o.ProposalRate > 0 && o.InitialSD > 0):
-		return o, errors.New("vsmc: Rate, ProposalRate and InitialSD must be positive")
+	case !(o.Rate > 0 && o.ProposalRate > 0 && o.SDRate > 0 && o.InitialSD > 0):
+		return o, errors.New("vsmc: Rate, ProposalRate, SDRate and InitialSD must be positive")
 	case o.Batch < 0 || o.Stretch < 0 || o.AverageAfter < 0:
 		return o, errors.New("vsmc: Batch, Stretch and AverageAfter must not be negative")
 	case o.Batch > 0 && o.Stretch > 0:

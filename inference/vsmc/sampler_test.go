@@ -123,7 +123,8 @@ func TestPathDensityGoesFromProposalToPosterior(t *testing.T) {
 	}
 	prior := -2*math.Log(2*math.Pi) - math.Log(variance)
 	for i, x := range g.Point[:2] {
-		prior -= x*x/(2*variance) + math.Pow(g.Point[2+i]-g.Lambda*x, 2)/2
+		shock := g.Point[2+i] - g.Lambda*x
+		prior -= x*x/(2*variance) + shock*shock/2
 	}
 	if got := density(1, 1); math.Abs(got-prior) > 1e-12 {
 		t.Errorf("one particle gives %v, but the proposal has %v", got, prior)

@@ -118,15 +118,16 @@ func (t *Trainer) climb() {
 		if o.Optimizer != Adam {
 			m.precondition()
 		}
-		for _, c := range [...]*coordinates{&m.location, &m.logSD} {
+		rates := [...]float64{o.Rate, o.SDRate}
+		for k, c := range [...]*coordinates{&m.location, &m.logSD} {
 			switch {
 			case m.Role == statespace.Fixed:
 			case m.Role == statespace.Proposal:
 				c.adam(o.ProposalRate, d)
 			case o.Optimizer == Natural && m.random():
-				vec.Axpy(c.value, o.Rate, c.grad)
+				vec.Axpy(c.value, rates[k], c.grad)
 			default:
-				c.adam(o.Rate, d)
+				c.adam(rates[k], d)
 			}
 			if averaging {
 				vec.Add(c.total, c.total, c.value)
@@ -135,9 +136,10 @@ func (t *Trainer) climb() {
 	}
 }
 
-// ScaleRates multiplies both step sizes by factor, for a schedule.
+// ScaleRates multiplies all step sizes by factor, for a schedule.
 func (t *Trainer) ScaleRates(factor float64) {
 	t.options.Rate *= factor
+	t.options.SDRate *= factor
 	t.options.ProposalRate *= factor
 }
 

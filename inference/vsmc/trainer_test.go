@@ -53,6 +53,7 @@ func TestTrainingFindsTheConjugatePosterior(t *testing.T) {
 		"natural":      {Optimizer: vsmc.Natural},
 		"minibatches":  {Batch: 2},
 		"stretches":    {Stretch: 2},
+		"narrow start": {InitialSD: 1e-100, SDRate: 0.1},
 		"em":           {Method: vsmc.EM},
 	} {
 		options.Particles, options.Rate, options.AverageAfter = 1, 0.005, 4000

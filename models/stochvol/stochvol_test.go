@@ -33,7 +33,7 @@ func Example() {
 
 func TestSimulationIsStationaryFromTheStart(t *testing.T) {
 	p := stochvol.Parameters{Level: []float64{-1, 2}, Persistence: []float64{0.5, 0.8}, Factor: mat.NewTriDense(2, mat.Lower, []float64{1, 0, 0.6, 0.8})}
-	want := mat.NewSymDense(2, []float64{1 / 0.75, 0.6 / 0.6, 0.6 / 0.6, 1 / 0.36})
+	want := mat.NewSymDense(2, []float64{1 / 0.75, 1, 1, 1 / 0.36})
 	const paths = 20000
 	random, squares := rng.New(1), 0.0
 	var states [3][]float64

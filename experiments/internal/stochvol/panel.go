@@ -45,7 +45,7 @@ func newPanel(cells []cell, names []string) (*panel, error) {
 		p.first, last = min(p.first, c.T), max(last, c.T)
 	}
 	if (float64(last)-float64(p.first))*float64(len(names)) > maxCells {
-		return nil, fmt.Errorf("t runs from %d to %d, which makes more than %d cells; number the steps 1, 2, 3, ...", p.first, last, maxCells)
+		return nil, fmt.Errorf("t runs from %d to %d, which makes more than %d cells; number the steps from 1", p.first, last, maxCells)
 	}
 	for range last - p.first + 1 {
 		p.values = append(p.values, slices.Repeat([]float64{math.NaN()}, len(names)))

@@ -3,6 +3,8 @@
 package training
 
 import (
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/reprise/reprise/inference/vsmc"
 	"github.com/reprise/reprise/models/statespace"
 	"github.com/reprise/reprise/numerics/rng"
@@ -17,7 +19,8 @@ type Params struct {
 	Optimizer     string  `param:"optimizer" default:"adam" oneof:"adam,natural_adam,natural" help:"for the factors of q: Adam on ordinary or on natural gradients, or plain natural-gradient steps"`
 	Rate          float64 `param:"rate" default:"0.001" above:"0" help:"step size"`
 	ProposalRate  float64 `param:"proposal_rate" min:"0" help:"step size for the proposal; 0 means the same as rate"`
-	Cooling       float64 `param:"cooling" default:"1" above:"0" max:"1" help:"factor on both step sizes for the second half of the iterations"`
+	SDRate        float64 `param:"sd_rate" min:"0" help:"step size for the log standard deviations of the factors; 0 means the same as rate"`
+	Cooling       float64 `param:"cooling" default:"1" above:"0" max:"1" help:"factor on all step sizes for the second half of the iterations"`
 	InitialSD     float64 `param:"initial_sd" default:"0.05" above:"0" help:"starting standard deviation of each factor, on its unconstrained scale"`
 	Average       int     `param:"average" min:"0" help:"report the mean of so many last iterates; 0 reports the last"`
 	ResampleBelow float64 `param:"resample_below" min:"0" max:"1" help:"resample only when the effective sample size is under this share of the particles; 0 resamples at every step"`
@@ -37,7 +40,7 @@ func (p Params) Check() error {
 func (p Params) Options() vsmc.Options {
 	o := vsmc.Options{
 		Sampler: vsmc.Sampler{Particles: p.Particles, ResampleBelow: p.ResampleBelow, Systematic: p.Resampling == "systematic"},
-		Rate:    p.Rate, ProposalRate: p.ProposalRate, InitialSD: p.InitialSD,
+		Rate:    p.Rate, ProposalRate: p.ProposalRate, SDRate: p.SDRate, InitialSD: p.InitialSD,
 	}
 	if p.Method == "em" {
 		o.Method = vsmc.EM
@@ -57,7 +60,7 @@ func (p Params) Options() vsmc.Options {
 // A Record is a row of the trace of training.
 type Record struct {
 	Iteration int     `col:"iteration" help:"gradient steps taken"`
-	Bound     float64 `col:"bound" help:"mean of the bound over the iterations since the last row"`
+	Bound     float64 `col:"bound" help:"mean of the bound over the iterations since the last row, or over the last whole passes through data that are cut into stretches"`
 }
 
 // Run trains the model with options, which start from p.Options. At each row
@@ -69,10 +72,11 @@ func (p Params) Run(ctx *op.Context, model statespace.Model, options vsmc.Option
 	if err != nil {
 		return nil, nil, err
 	}
-	records, done := min(p.Records, p.Iterations), 0
+	records, done, pass := min(p.Records, p.Iterations), 0, p.pass(model.Shape().Lengths, options.Stretch)
+	var bounds []float64
 	for r := 1; r <= records; r++ {
 		row := Record{Iteration: r * p.Iterations / records}
-		count := float64(row.Iteration - done)
+		window := min(max((row.Iteration-done)/pass, 1)*pass, row.Iteration)
 		for ; done < row.Iteration; done++ {
 			if err := ctx.Err(); err != nil {
 				return nil, nil, err
@@ -84,9 +88,10 @@ func (p Params) Run(ctx *op.Context, model statespace.Model, options vsmc.Option
 			if err != nil {
 				return nil, nil, err
 			}
-			row.Bound += bound / count
+			bounds = append(bounds, bound)
 			ctx.Progress(done+1, p.Iterations)
 		}
+		row.Bound = stat.Mean(bounds[done-window:], nil)
 		trace = append(trace, row)
 		if estimate, err = trainer.Estimate(); err == nil && observe != nil {
 			err = observe(done, estimate)
@@ -96,6 +101,21 @@ func (p Params) Run(ctx *op.Context, model statespace.Model, options vsmc.Option
 		}
 	}
 	return estimate, trace, nil
+}
+
+// pass returns the iterations in one pass through the stretches, whose bounds differ
+// too much for a mean over part of a pass. It is 1 if training makes only a few passes.
+func (p Params) pass(lengths []int, stretch int) (iterations int) {
+	if stretch == 0 {
+		return 1
+	}
+	for _, length := range lengths {
+		iterations += (length-1)/stretch + 1
+	}
+	if 4*iterations > p.Iterations {
+		return 1
+	}
+	return iterations
 }
 
 // A Summary describes one element of a parameter, to be embedded in a row.
