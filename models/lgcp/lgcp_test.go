@@ -113,7 +113,8 @@ func TestCellCountsArePoissonWithTheNodeAreas(t *testing.T) {
 		}
 		chi, n := 0.0, float64(len(counts))
 		for i, count := range counts {
-			chi += math.Pow(count-1e5*s.Areas[i], 2) / (1e5 * s.Areas[i])
+			mean := 1e5 * s.Areas[i]
+			chi += (count - mean) * (count - mean) / mean
 		}
 		if math.Abs(chi-n) > 4*math.Sqrt(2*n) {
 			t.Errorf("%s: chi-squared is %.0f on %g cells", name, chi, n)

@@ -174,7 +174,7 @@ func TestSharpCornerKeepsSliversToItsWedge(t *testing.T) {
 	checkElements(t, m, 5)
 	onBoundary := m.OnBoundary()
 	for i, v := range m.Triangles {
-		if smallestSine(m.corners(i)) < sliverSine && !(onBoundary[v[0]] && onBoundary[v[1]] && onBoundary[v[2]]) {
+		if inWedge := onBoundary[v[0]] && onBoundary[v[1]] && onBoundary[v[2]]; smallestSine(m.corners(i)) < sliverSine && !inWedge {
 			t.Errorf("sliver %v away from the wedge", v)
 		}
 	}

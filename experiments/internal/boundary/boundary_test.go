@@ -35,7 +35,7 @@ var good = []struct {
 }
 
 var bad = map[string]string{
-	"{\n\"type\": Polygon}":                             "b:2:9: not valid JSON",
+	"{\n\"type\": Polygon}":                             "b, line 2, column 9: not valid JSON",
 	`{"type":"Topology"}`:                               "not a GeoJSON type",
 	`{"type":"Polygon","coordinates":` + shell + `}`:    "nested wrongly",
 	`{"type":"Polygon","coordinates":[[[0,null],[1]]]}`: "position 1 of ring 1",

@@ -26,7 +26,7 @@ func (o *Outline) parseGeoJSON(name string, text []byte) error {
 	if err := json.Unmarshal(text, &root); err != nil {
 		if syntax := new(json.SyntaxError); errors.As(err, &syntax) {
 			before := text[:max(0, syntax.Offset-1)]
-			return fmt.Errorf("%s:%d:%d: not valid JSON: %w", name, 1+bytes.Count(before, []byte("\n")), len(before)-bytes.LastIndexByte(before, '\n'), err)
+			return fmt.Errorf("%s, line %d, column %d: not valid JSON: %w", name, 1+bytes.Count(before, []byte("\n")), len(before)-bytes.LastIndexByte(before, '\n'), err)
 		}
 		return fmt.Errorf("%s: not GeoJSON: %w", name, err)
 	}
