@@ -77,7 +77,7 @@ func (c *Column) namesDates() bool {
 func (c *Column) Times(clock *Column) (t Times, err error) {
 	switch kind := c.Kind(); kind {
 	case Number, Empty:
-		t, err = c.numericTimes()
+		t, err = c.numericTimes(clock != nil)
 	case Text:
 		for row := range c.cells {
 			if kindOf(c.Text(row)) == Text {
@@ -190,7 +190,7 @@ func (c *Column) dateOrder() (cell.Order, error) {
 	return cell.DayFirst, nil
 }
 
-func (c *Column) numericTimes() (Times, error) {
+func (c *Column) numericTimes(hasClock bool) (Times, error) {
 	values, err := c.Numbers()
 	if err != nil {
 		return Times{}, err
@@ -205,7 +205,7 @@ func (c *Column) numericTimes() (Times, error) {
 		return t, nil
 	case option == "unix":
 		seconds = func(x float64) float64 { return x }
-	case option == "excel" || (c.namesDates() && all(func(x float64) bool { return x >= 10000 && x < 80000 })):
+	case option == "excel" || (c.namesDates() && all(func(x float64) bool { return (x >= 10000 || hasClock) && x < 80000 })):
 		if option != "excel" {
 			c.file.notef(`The numbers in column %q were read as spreadsheet dates; if they are not, set dates to "number".`, c.Name)
 		}
