@@ -94,6 +94,7 @@ func TestRefusals(t *testing.T) {
 		{"t\n1\n2\n", func(p *params) { p.Start, p.End = "3", "0" }, "does not end after"},
 		{"t\n1\n2\n", func(p *params) { p.Start = "3" }, "no event is left"},
 		{"t,stop\n1,4\n2,5\n", func(p *params) { p.End = "stop" }, "differs from an earlier"},
+		{"t\n5\n5\n", nil, "all have one time"},
 		{"date\n03/04/2020\n05/04/2020\n", nil, "set dates"},
 	} {
 		if _, err := readText(c.text, c.set); err == nil || !strings.Contains(err.Error(), c.want) {

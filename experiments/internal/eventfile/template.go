@@ -10,6 +10,7 @@ import (
 
 	"github.com/reprise/reprise/experiments/internal/draft"
 	"github.com/reprise/reprise/inference/hawkesfit"
+	"github.com/reprise/reprise/numerics/vec"
 	"github.com/reprise/reprise/results/table"
 )
 
@@ -50,8 +51,11 @@ func write(_ context.Context, p *params) (draft.Study, error) {
 	s := sized(count, len(r.data.Types))
 	s.Rates, s.Unit = spell(rates), r.unitName()
 
-	found := append(r.describe(), fmt.Sprintf("Time scales of the effects: %s, from %.3g to %.3g %s.",
+	found := append(r.describe(), fmt.Sprintf("Time scales of the effects: %s, from %.3g to %.3g (in %s).",
 		draft.Count(len(rates), "decay rate"), 1/rates[len(rates)-1], 1/rates[0], s.Unit))
+	if waits := r.waits(); len(waits) >= 100 && waits[len(waits)-1] > vec.Sum(waits)/4 {
+		found = append(found, fmt.Sprintf("One wait, of %.3g, fills over a quarter of the time. If it is a break in observation, set gap below it.", waits[len(waits)-1]))
+	}
 	if s.TrainEvents+s.TestEvents > 0 {
 		found = append(found, "To finish in about a minute the study uses only part of the events; its step \"split\" sets the limits.")
 	}
@@ -61,7 +65,7 @@ func write(_ context.Context, p *params) (draft.Study, error) {
 // sized keeps a study to about a minute of one core. The costs of a gradient step
 // and of a prediction grow with the types, and the linear fit's with their square.
 func sized(events, types int) study {
-	s := study{Iterations: min(16000/max(types, 4), 1000+events/4), SeveralTypes: types > 1}
+	s := study{Iterations: min(24000/max(types, 4), 2000+events), SeveralTypes: types > 1}
 	s.Average = s.Iterations / 4
 	if limit := min(400_000, 20_000_000/(types*types)); events*4/5 > limit {
 		s.TrainEvents = limit

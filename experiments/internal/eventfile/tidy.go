@@ -29,7 +29,9 @@ func (r *reading) tidy(kind tabular.Kind) error {
 	if r.Ties == "merge" {
 		r.mergeTies()
 	}
-	r.spreadTies()
+	if err := r.spreadTies(); err != nil {
+		return err
+	}
 	r.closeSequences()
 	return nil
 }

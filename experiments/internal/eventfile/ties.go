@@ -1,6 +1,7 @@
 package eventfile
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -27,17 +28,19 @@ func (r *reading) mergeTies() {
 // random order. Even spacing, or the order of the rows, would be a pattern for the
 // model to learn. So would lone events at the start of their tick, where ties are
 // common; then all events move. The draws are the same in every run.
-func (r *reading) spreadTies() {
+func (r *reading) spreadTies() error {
 	waits, ties := r.waits(), 0
 	for _, s := range r.data.Sequences {
 		ties += max(len(s.Times)-1, 0)
 	}
 	ties -= len(waits)
-	if r.tick = 1; len(waits) > 0 {
+	if len(waits) > 0 {
 		r.tick = waits[len(waits)/100] // Rounding can make the very shortest far too short.
+	} else if ties > 0 {
+		return fmt.Errorf("%s: the events of each sequence all have one time; check time and sequence", r.Path)
 	}
 	if ties == 0 {
-		return
+		return nil
 	}
 	coarse, random := 100*ties > r.data.Count(), rng.New(1)
 	for _, s := range r.data.Sequences {
@@ -61,8 +64,9 @@ func (r *reading) spreadTies() {
 	if coarse {
 		moved = "Ties are so common that all events were"
 	}
-	r.notef("Found %s at the time of the one before. %s spread at random over the tick of the clock, which is %.3g %s.",
+	r.notef("Found %s at the time of the one before. %s spread at random over the tick of the clock, which is %.3g (in %s).",
 		draft.Count(ties, "event"), moved, r.tick, r.unitName())
+	return nil
 }
 
 func scatter(times []float64, marks []int, width float64, random *rng.Stream) {
@@ -76,7 +80,7 @@ func scatter(times []float64, marks []int, width float64, random *rng.Stream) {
 
 func (r *reading) unitName() string {
 	if r.unit == "" {
-		return "time units"
+		return "the file's unit"
 	}
 	return r.unit
 }
