@@ -9,7 +9,6 @@ import (
 
 	"github.com/reprise/reprise/experiments/internal/draft"
 	"github.com/reprise/reprise/experiments/internal/timebin"
-	"github.com/reprise/reprise/results/tabular"
 )
 
 // slot is a bin that becomes a snapshot.
@@ -71,8 +70,8 @@ func (l *edgeList) countEdges(b timebin.Bin, pause int) (edges []int) {
 }
 
 func (l *edgeList) checkBin(b timebin.Bin, pause int) error {
-	if b.Months > 0 && l.scale.Kind != tabular.Date {
-		return fmt.Errorf(`a bin of %s needs dates, and the times are %v; set bin to a number, or dates to "unix" or "excel"`, b.Text, l.scale.Kind)
+	if err := b.CheckKind(l.scale.Kind); err != nil {
+		return err
 	}
 	most := min(maxSnapshots, maxCells/l.pairs())
 	switch n := l.countSnapshots(b, pause, most); {

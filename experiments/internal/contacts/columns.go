@@ -76,14 +76,14 @@ func chooseColumns(f *tabular.File, p *params) (c columns, err error) {
 }
 
 func (c *columns) isFree(column *tabular.Column) bool {
-	return column != nil && !slices.Contains([]*tabular.Column{c.time, c.clock, c.from, c.to, c.count}, column)
+	return draft.IsFree(column, c.time, c.clock, c.from, c.to, c.count)
 }
 
 // free returns the columns without a role, leaving out the row numbers that R and
 // pandas write without a name.
 func (c *columns) free(f *tabular.File) []*tabular.Column {
 	return slices.DeleteFunc(slices.Clone(f.Columns), func(column *tabular.Column) bool {
-		return !c.isFree(column) || (f.HasHeader && len(f.Columns) > 3 && column.Number == 1 && column.Name == "1")
+		return !c.isFree(column) || (len(f.Columns) > 3 && draft.IsRowLabels(f, column))
 	})
 }
 

@@ -4,7 +4,6 @@ package contacts
 
 import (
 	"context"
-	"fmt"
 
 	"github.com/reprise/reprise/experiments/internal/dlsn/tables"
 	"github.com/reprise/reprise/experiments/internal/draft"
@@ -38,10 +37,7 @@ func (p *params) Check() error {
 	if p.Busiest > 0 && p.Busiest < minNodes {
 		return op.ParamErrorf("busiest", "must be 0, or at least %d", minNodes)
 	}
-	if _, ok := timebin.Parse(p.Bin); !ok && p.Bin != "auto" {
-		return op.ParamErrorf("bin", "must be a positive number, or a length such as 30s, 15m, 2h, 1d, 1w, 3mo or 1y, not %q", p.Bin)
-	}
-	return nil
+	return timebin.CheckSetting(p.Bin)
 }
 
 type nodeRow struct {
@@ -56,16 +52,11 @@ type snapshotRow struct {
 	AfterPause bool   `col:"after_pause" help:"whether time without observation was cut out before it"`
 }
 
-type tally struct {
-	What  string `col:"what" help:"what was counted"`
-	Count int    `col:"count" help:"how many"`
-}
-
 type outputs struct {
 	Network   []tables.Tie  `table:"network" help:"the pairs in contact in each snapshot, with their summed counts rounded up; a row of 0 declares a node or an empty snapshot"`
 	Nodes     []nodeRow     `table:"nodes" help:"every node, isolated ones included"`
 	Snapshots []snapshotRow `table:"snapshots" help:"every snapshot, empty ones included"`
-	Summary   []tally       `table:"summary" help:"what was read, dropped and merged"`
+	Summary   []draft.Tally `table:"summary" help:"what was read, dropped and merged"`
 }
 
 var readOp = op.New(op.Spec[params, op.None, outputs]{
@@ -85,9 +76,7 @@ func run(ctx *op.Context, p params, _ op.None) (outputs, error) {
 	if err != nil {
 		return outputs{}, err
 	}
-	for _, note := range append(n.file.Notes, n.notes()...) {
-		ctx.Notef("%s", note)
-	}
+	draft.Record(ctx, n.file, n.notes(), nil)
 	return n.outputs, nil
 }
 
@@ -125,7 +114,7 @@ func read(ctx context.Context, p *params) (*network, error) {
 		return nil, f.Errorf("%w", err)
 	}
 	n.outputs = list.tabulate(length, p.Pause, &n.counts)
-	n.Summary = []tally{{"Rows read", f.Len()}, {"Nodes", len(n.Nodes)}, {"Snapshots", len(n.Snapshots)}, {"Edges in all snapshots", n.counts.edges}}
+	n.Summary = []draft.Tally{{What: "Rows read", Count: f.Len()}, {What: "Nodes", Count: len(n.Nodes)}, {What: "Snapshots", Count: len(n.Snapshots)}, {What: "Edges in all snapshots", Count: n.counts.edges}}
 	n.Summary = append(n.Summary, n.counts.tallies()...)
 	return n, nil
 }
@@ -138,31 +127,23 @@ type counts struct {
 	isolated, empty, pauses, pausedBins, firstParts int
 }
 
-func (c *counts) tallies() []tally {
-	return []tally{
-		{"Rows dropped for a missing time, node or count", c.incomplete},
-		{"Self-loops dropped", c.loops},
-		{"Rows with a count of 0, taken as no contact", c.zeros},
-		{"Nodes dropped as not among the busiest", c.quietNodes},
-		{"Rows dropped with those nodes", c.quietRows},
-		{"Rows out of time order, sorted", c.unsorted},
-		{"Rows merged with another of the same pair and snapshot", c.repeats},
-		{"Edges given in both directions, merged", c.reversed},
-		{"Isolated nodes, kept", c.isolated},
-		{"Empty snapshots, kept", c.empty},
-		{"Pauses without observation, cut out", c.pauses},
-		{"Empty bins in those pauses", c.pausedBins},
-		{"Disconnected parts of the first snapshot, kept", c.firstParts},
+func (c *counts) tallies() []draft.Tally {
+	return []draft.Tally{
+		{What: "Rows dropped for a missing time, node or count", Count: c.incomplete},
+		{What: "Self-loops dropped", Count: c.loops},
+		{What: "Rows with a count of 0, taken as no contact", Count: c.zeros},
+		{What: "Nodes dropped as not among the busiest", Count: c.quietNodes},
+		{What: "Rows dropped with those nodes", Count: c.quietRows},
+		{What: "Rows out of time order, sorted", Count: c.unsorted},
+		{What: "Rows merged with another of the same pair and snapshot", Count: c.repeats},
+		{What: "Edges given in both directions, merged", Count: c.reversed},
+		{What: "Isolated nodes, kept", Count: c.isolated},
+		{What: "Empty snapshots, kept", Count: c.empty},
+		{What: "Pauses without observation, cut out", Count: c.pauses},
+		{What: "Empty bins in those pauses", Count: c.pausedBins},
+		{What: "Disconnected parts of the first snapshot, kept", Count: c.firstParts},
 	}
 }
 
 // notes returns a sentence for each oddity that the file has.
-func (n *network) notes() []string {
-	var notes []string
-	for _, t := range n.counts.tallies() {
-		if t.Count > 0 {
-			notes = append(notes, fmt.Sprintf("%s: %s.", t.What, draft.Digits(t.Count)))
-		}
-	}
-	return notes
-}
+func (n *network) notes() []string { return draft.Notes(n.counts.tallies()...) }

@@ -2,6 +2,7 @@ package draft
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/reprise/reprise/results/tabular"
 )
@@ -39,4 +40,15 @@ func NameColumns(roles []Role) {
 			*role.Name = (*role.Column).Name
 		}
 	}
+}
+
+// IsFree reports whether there is a column, and it has none of the roles.
+func IsFree(column *tabular.Column, roles ...*tabular.Column) bool {
+	return column != nil && !slices.Contains(roles, column)
+}
+
+// IsRowLabels reports whether a column is the first and has no name in the header,
+// as R and pandas write the labels of rows.
+func IsRowLabels(f *tabular.File, column *tabular.Column) bool {
+	return f.HasHeader && column.Number == 1 && column.Name == "1"
 }

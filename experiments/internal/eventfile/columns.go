@@ -1,11 +1,11 @@
 package eventfile
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strings"
 
+	"github.com/reprise/reprise/experiments/internal/draft"
 	"github.com/reprise/reprise/results/tabular"
 )
 
@@ -22,39 +22,27 @@ var (
 type columns struct{ time, clock, kind, sequence *tabular.Column }
 
 func (c *columns) free(column *tabular.Column) bool {
-	return column != nil && !slices.Contains([]*tabular.Column{c.time, c.clock, c.kind, c.sequence}, column)
+	return draft.IsFree(column, c.time, c.clock, c.kind, c.sequence)
 }
 
 // columns finds the columns that the parameters name, and guesses the others.
 func (r *reading) columns() (c columns, err error) {
-	roles := []struct {
-		name    string
-		setting *string
-		column  **tabular.Column
-		guess   func(*columns) *tabular.Column
-	}{
-		{"time", &r.Time, &c.time, r.guessTime},
-		{"clock", &r.Clock, &c.clock, r.guessClock},
-		{"sequence", &r.Sequence, &c.sequence, r.guessSequence},
-		{"type", &r.Type, &c.kind, r.guessType},
+	roles := []draft.Role{
+		{Setting: "time", Name: &r.Time, Column: &c.time}, {Setting: "clock", Name: &r.Clock, Column: &c.clock},
+		{Setting: "sequence", Name: &r.Sequence, Column: &c.sequence}, {Setting: "type", Name: &r.Type, Column: &c.kind},
 	}
-	for _, role := range roles {
-		if *role.setting != "" && *role.setting != none {
-			if *role.column, err = r.file.Column(*role.setting); err != nil {
-				return c, fmt.Errorf("%s: %w", role.name, err)
-			}
-		}
+	if err := draft.FindColumns(r.file, roles); err != nil {
+		return c, err
 	}
-	for _, role := range roles {
-		if *role.setting == "" {
-			if *role.column = role.guess(&c); *role.column != nil {
-				*role.setting = (*role.column).Name
-			}
+	for k, guess := range []func(*columns) *tabular.Column{r.guessTime, r.guessClock, r.guessSequence, r.guessType} {
+		if *roles[k].Name == "" {
+			*roles[k].Column = guess(&c)
 		}
 		if c.time == nil {
 			return c, r.file.Errorf("no column holds times; set time to one of %q", r.file.Names())
 		}
 	}
+	draft.NameColumns(roles)
 	if r.Gap == 0 && r.Start+r.End == "" {
 		r.Start, r.End = r.guessBound(&c, startNames), r.guessBound(&c, endNames)
 	}

@@ -3,7 +3,6 @@ package eventfile
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/reprise/reprise/experiments/internal/draft"
 	"github.com/reprise/reprise/experiments/internal/events"
@@ -57,12 +56,7 @@ func read(ctx *op.Context, p params, _ op.None) (events.Tables, error) {
 	if err := r.load(); err != nil {
 		return events.Tables{}, err
 	}
-	if r.file != nil {
-		r.notes = slices.Concat(r.file.Notes, r.notes)
-	}
-	for _, note := range r.notes {
-		ctx.Notef("%s", note)
-	}
+	draft.Record(ctx, r.file, r.notes, nil)
 	return r.data.Tables(), nil
 }
 

@@ -88,7 +88,7 @@ func TestRefusals(t *testing.T) {
 	}{
 		{"time,type\n1,a\n2,b\n3x,a\n4,a\n", nil, "events.csv, line 4, column 1"},
 		{"weight,height\n1,2\n3,4\n", nil, "set time to"},
-		{"t\n1\n2\n", func(p *params) { p.Type = "kind" }, "type: "},
+		{"t\n1\n2\n", func(p *params) { p.Type = "kind" }, "set type to"},
 		{"t\n1\n2\n", func(p *params) { p.Start = "soon" }, "neither a clear time"},
 		{"t\n1\n2\n", func(p *params) { p.Start = "2020-01-01" }, "not written like"},
 		{"t\n1\n2\n", func(p *params) { p.Start, p.End = "3", "0" }, "does not end after"},

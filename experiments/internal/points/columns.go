@@ -24,7 +24,7 @@ func chooseColumns(f *tabular.File, p *params) (c columns, err error) {
 		return c, err
 	}
 	isFree := func(column *tabular.Column) bool {
-		return column != nil && !slices.Contains([]*tabular.Column{c.x, c.y, c.time, c.clock}, column)
+		return draft.IsFree(column, c.x, c.y, c.time, c.clock)
 	}
 	guess := func(role **tabular.Column, column *tabular.Column) {
 		if *role == nil && isFree(column) {
@@ -39,9 +39,8 @@ func chooseColumns(f *tabular.File, p *params) (c columns, err error) {
 		guess(&c.clock, clock)
 	}
 	// Columns of numbers fill the open roles in the order x, y, time, if there are just enough.
-	// R and pandas write row numbers in a first column without a name.
 	numbers := slices.DeleteFunc(slices.Clone(f.Columns), func(column *tabular.Column) bool {
-		return !isFree(column) || column.Kind() != tabular.Number || f.HasHeader && column.Name == "1"
+		return !isFree(column) || column.Kind() != tabular.Number || draft.IsRowLabels(f, column)
 	})
 	open := slices.DeleteFunc(slices.Clone(roles[:3]), func(role draft.Role) bool { return *role.Column != nil })
 	if len(open) > 0 && len(open) != len(numbers) {

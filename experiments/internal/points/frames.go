@@ -43,8 +43,8 @@ func (r *pattern) cut(p *params, scale tabular.Times) error {
 		}
 		p.Bin = bin.Text
 	}
-	if bin.Months > 0 && scale.Kind != tabular.Date {
-		return fmt.Errorf(`a bin of %s needs dates, and the times are %v; set bin to a number, or dates to "unix" or "excel"`, bin.Text, scale.Kind)
+	if err := bin.CheckKind(scale.Kind); err != nil {
+		return err
 	}
 	grid := bin.Grid(scale)
 	origin := grid.Index(first)

@@ -37,22 +37,14 @@ type params struct {
 }
 
 func (p *params) Check() error {
-	if _, ok := timebin.Parse(p.Bin); !ok && p.Bin != "auto" {
-		return op.ParamErrorf("bin", "must be a positive number, or a length such as 2h, 1d, 1w, 3mo or 1y, not %q", p.Bin)
-	}
-	return nil
-}
-
-type tally struct {
-	What  string `col:"what" help:"what was counted"`
-	Count int    `col:"count" help:"how many"`
+	return timebin.CheckSetting(p.Bin)
 }
 
 type outputs struct {
 	Events   []spatial.Event   `table:"events" help:"the events in the region, in order of time"`
 	Frames   []estimate.Frame  `table:"frames" help:"every frame, empty ones included"`
 	Boundary []estimate.Corner `table:"boundary" help:"the rings of the region"`
-	Summary  []tally           `table:"summary" help:"what was read, dropped and mended"`
+	Summary  []draft.Tally     `table:"summary" help:"what was read, dropped and mended"`
 }
 
 var readOp = op.New(op.Spec[params, op.None, outputs]{
@@ -69,12 +61,7 @@ func run(ctx *op.Context, p params, _ op.None) (outputs, error) {
 	if err != nil {
 		return outputs{}, err
 	}
-	for _, note := range slices.Concat(r.file.Notes, r.notes) {
-		ctx.Notef("%s", note)
-	}
-	for _, warning := range r.warnings {
-		ctx.Warnf("%s", warning)
-	}
+	draft.Record(ctx, r.file, r.notes, r.warnings)
 	return r.outputs, nil
 }
 
@@ -88,15 +75,14 @@ type pattern struct {
 	outputs
 	file            *tabular.File
 	events          []event
-	oddities        []tally
+	oddities        []draft.Tally
 	notes, warnings []string
 }
 
 // count enters an oddity in the summary and, if the file has it, in the notes.
 func (r *pattern) count(what string, n int) {
-	if r.oddities = append(r.oddities, tally{what, n}); n > 0 {
-		r.notes = append(r.notes, fmt.Sprintf("%s: %s.", what, draft.Digits(n)))
-	}
+	t := draft.Tally{What: what, Count: n}
+	r.oddities, r.notes = append(r.oddities, t), append(r.notes, draft.Notes(t)...)
 }
 
 // read reads the file, and sets in p what it chose.
@@ -124,7 +110,7 @@ func read(ctx context.Context, p *params) (*pattern, error) {
 	if err := r.cut(p, scale); err != nil {
 		return nil, f.Errorf("%w", err)
 	}
-	r.Summary = append([]tally{{"Rows read", f.Len()}, {"Events kept", len(r.Events)}, {"Frames", len(r.Frames)}}, r.oddities...)
+	r.Summary = append([]draft.Tally{{What: "Rows read", Count: f.Len()}, {What: "Events kept", Count: len(r.Events)}, {What: "Frames", Count: len(r.Frames)}}, r.oddities...)
 	return r, nil
 }
 

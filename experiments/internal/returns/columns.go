@@ -33,7 +33,7 @@ func chooseColumns(f *tabular.File, p *params, odd *oddities) (c columns, err er
 		return c, err
 	}
 	taken := func(column *tabular.Column) bool {
-		return column == nil || slices.Contains([]*tabular.Column{c.time, c.clock, c.series, value}, column)
+		return !draft.IsFree(column, c.time, c.clock, c.series, value)
 	}
 	if p.Time == "" {
 		times, clock := f.TimeColumns()
@@ -58,8 +58,7 @@ func chooseColumns(f *tabular.File, p *params, odd *oddities) (c columns, err er
 	}
 	var numeric []*tabular.Column
 	for _, column := range f.Columns {
-		// R and pandas write row numbers in a first column without a name.
-		rowNumbers := f.HasHeader && column.Name == "1" && countsUp(column)
+		rowNumbers := draft.IsRowLabels(f, column) && countsUp(column)
 		if kind := column.Kind(); !taken(column) && !rowNumbers && (kind == tabular.Number || kind == tabular.Empty && c.series == nil) {
 			numeric = append(numeric, column)
 		}

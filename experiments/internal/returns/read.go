@@ -51,16 +51,11 @@ type seriesRow struct {
 	Zeros   int    `col:"zeros" help:"how many of them are exactly zero"`
 }
 
-type tally struct {
-	What  string `col:"what" help:"what was counted"`
-	Count int    `col:"count" help:"how many"`
-}
-
 type outputs struct {
-	Returns []returnRow `table:"returns" help:"the returns, by series in order of name; a missing one has no row"`
-	Steps   []stepRow   `table:"steps" help:"the time of every step"`
-	Series  []seriesRow `table:"series" help:"the series that were kept"`
-	Summary []tally     `table:"summary" help:"what was read, dropped and merged"`
+	Returns []returnRow   `table:"returns" help:"the returns, by series in order of name; a missing one has no row"`
+	Steps   []stepRow     `table:"steps" help:"the time of every step"`
+	Series  []seriesRow   `table:"series" help:"the series that were kept"`
+	Summary []draft.Tally `table:"summary" help:"what was read, dropped and merged"`
 }
 
 var readOp = op.New(op.Spec[params, op.None, outputs]{
@@ -80,12 +75,7 @@ func run(ctx *op.Context, p params, _ op.None) (outputs, error) {
 	if err != nil {
 		return outputs{}, err
 	}
-	for _, note := range append(r.file.Notes, r.notes()...) {
-		ctx.Notef("%s", note)
-	}
-	for _, warning := range r.warnings() {
-		ctx.Warnf("%s", warning)
-	}
+	draft.Record(ctx, r.file, r.notes(), r.warnings())
 	return r.outputs, nil
 }
 
@@ -152,9 +142,9 @@ func (r *reading) tabulate() {
 		r.missing += row.Last - row.First + 1 - row.Returns
 		r.Series = append(r.Series, row)
 	}
-	r.Summary = []tally{{"Rows read", r.file.Len()}, {"Series", len(r.Series)}, {"Steps", len(r.Steps)}, {"Returns", len(r.Returns)}}
+	r.Summary = []draft.Tally{{What: "Rows read", Count: r.file.Len()}, {What: "Series", Count: len(r.Series)}, {What: "Steps", Count: len(r.Steps)}, {What: "Returns", Count: len(r.Returns)}}
 	for _, o := range r.list() {
-		r.Summary = append(r.Summary, o.tally)
+		r.Summary = append(r.Summary, o.Tally)
 	}
 }
 
@@ -167,13 +157,15 @@ type oddities struct {
 
 // An oddity is a count, with the names of what was counted where they have any.
 type oddity struct {
-	tally
+	draft.Tally
 	names []string
 }
 
 func (o *oddities) list() []oddity {
-	counted := func(what string, count int) oddity { return oddity{tally{what, count}, nil} }
-	named := func(what string, names []string) oddity { return oddity{tally{what, len(names)}, names} }
+	counted := func(what string, count int) oddity { return oddity{draft.Tally{What: what, Count: count}, nil} }
+	named := func(what string, names []string) oddity {
+		return oddity{draft.Tally{What: what, Count: len(names)}, names}
+	}
 	return []oddity{
 		named("Columns not used", o.unused),
 		counted("Rows dropped for a missing time or series name", o.unplaced),
@@ -194,11 +186,10 @@ func (o *oddities) list() []oddity {
 // notes returns a sentence for each oddity that the file has.
 func (o *oddities) notes() (notes []string) {
 	for _, odd := range o.list() {
-		switch {
-		case odd.names != nil:
+		if odd.names != nil {
 			notes = append(notes, fmt.Sprintf("%s: %s (%s).", odd.What, draft.Digits(odd.Count), some(odd.names)))
-		case odd.Count > 0:
-			notes = append(notes, fmt.Sprintf("%s: %s.", odd.What, draft.Digits(odd.Count)))
+		} else {
+			notes = append(notes, draft.Notes(odd.Tally)...)
 		}
 	}
 	return notes

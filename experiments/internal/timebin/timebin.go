@@ -2,12 +2,14 @@
 package timebin
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/reprise/reprise/pipeline/op"
 	"github.com/reprise/reprise/results/table"
 	"github.com/reprise/reprise/results/tabular"
 )
@@ -51,6 +53,22 @@ func Parse(text string) (Bin, bool) {
 		}
 	}
 	return Bin{}, false
+}
+
+// CheckSetting refuses a value of the parameter bin that is neither a length nor "auto".
+func CheckSetting(text string) error {
+	if _, ok := Parse(text); !ok && text != "auto" {
+		return op.ParamErrorf("bin", "must be a positive number, or a length such as 30s, 15m, 2h, 1d, 1w, 3mo or 1y, not %q", text)
+	}
+	return nil
+}
+
+// CheckKind refuses a bin that times of this kind cannot be cut by.
+func (b Bin) CheckKind(kind tabular.Kind) error {
+	if b.Months > 0 && kind != tabular.Date {
+		return fmt.Errorf(`a bin of %s needs dates, and the times are %v; set bin to a number, or dates to "unix" or "excel"`, b.Text, kind)
+	}
+	return nil
 }
 
 // Grid numbers the bins. They start at multiples of their length, counted for dates
