@@ -2,6 +2,7 @@ package lgssm
 
 import (
 	"errors"
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -107,7 +108,12 @@ func persistence(ctx *op.Context, _ op.None, in problem) (out exactPersistence, 
 	}
 	const points, negligible = 41, 15.0 // a fall in log likelihood
 	var grid, values []float64
-	for low, high := -3.0, 3.0; ; {
+	// Beyond this reach, the variance of an unobserved direction would swamp the filter's precision.
+	reach := 3.0
+	for _, sequence := range samples[0].sequences {
+		reach = min(reach, math.Pow(1e10, 0.5/float64(len(sequence))))
+	}
+	for low, high := -reach, reach; ; {
 		if grid, values, err = evaluate(low, high, points); err != nil {
 			return out, err
 		}
@@ -125,7 +131,7 @@ func persistence(ctx *op.Context, _ op.None, in problem) (out exactPersistence, 
 		weights[i] = math.Exp(values[i] - values[best] - lambda*lambda/2)
 	}
 	if best == 0 || best == points-1 {
-		return out, errors.New("the likelihood has no maximum for λ between −3 and 3")
+		return out, fmt.Errorf("the likelihood has no maximum for λ within ±%.3g", reach)
 	}
 	row.Mean, row.SD = stat.PopMeanStdDev(grid, weights)
 	for step := grid[1] - grid[0]; step > 1e-6; step /= 3 {
