@@ -43,7 +43,10 @@ func chooseColumns(f *tabular.File, p *params) (c columns, err error) {
 		return !isFree(column) || column.Kind() != tabular.Number || draft.IsRowLabels(f, column)
 	})
 	open := slices.DeleteFunc(slices.Clone(roles[:3]), func(role draft.Role) bool { return *role.Column != nil })
-	if len(open) > 0 && len(open) != len(numbers) {
+	if len(open) > len(numbers) {
+		return c, f.Errorf("events need x, y and a time, and none of the columns %q seems to hold %s (the file was read as %s); fill it in, or set x, y and time", f.Names(), open[len(open)-1].Setting, f.Format)
+	}
+	if len(open) > 0 && len(open) < len(numbers) {
 		return c, f.Errorf("cannot tell which of the columns %q is %s (the file was read as %s); set x, y and time", f.Names(), open[0].Setting, f.Format)
 	}
 	for i, role := range open {

@@ -113,18 +113,19 @@ func TestSuspectFilesGetAWarning(t *testing.T) {
 func TestErrorsNameTheCause(t *testing.T) {
 	usual := rows("%g,%g,%d", 30, 5)
 	for want, c := range map[string][3]string{
-		"line 32, column 2": {"x,y,t\n" + usual + "1,oops,2\n", "", "auto"},
-		"not a latitude":    {"lon,lat,t\n" + usual + "1,95,2\n", "", "auto"},
-		"set x, y and time": {rows("%g,%g,%d,4", 30, 5), "", "auto"},
-		"needs 10 events":   {rows("%g,%g,%d", 9, 5), "", "auto"},
-		"on one line":       {rows("%[1]g,%[1]g,%[3]d", 30, 5), "", "auto"},
-		"the same time":     {rows("%g,%g,%d", 30, 1), "", "auto"},
-		"in the same unit":  {usual, "x,y\n1000,1000\n2000,1000\n2000,2000\n", "auto"},
-		"crosses itself":    {usual, "x,y\n0,0\n9,9\n9,0\n0,9\n", "auto"},
-		"set a longer bin":  {usual, "", "1e-9"},
-		"set a shorter bin": {usual, "", "5"},
-		"needs dates":       {usual, "", "1mo"},
-		"as longitude and":  {"lon,lat,t\n" + usual, "x,y\n0,0\n2000,0\n0,2000\n", "auto"},
+		"line 32, column 2":  {"x,y,t\n" + usual + "1,oops,2\n", "", "auto"},
+		"not a latitude":     {"lon,lat,t\n" + usual + "1,95,2\n", "", "auto"},
+		"set x, y and time":  {rows("%g,%g,%d,4", 30, 5), "", "auto"},
+		"seems to hold time": {"x,y,note\n" + rows("%g,%g,a%d", 30, 5), "", "auto"},
+		"needs 10 events":    {rows("%g,%g,%d", 9, 5), "", "auto"},
+		"on one line":        {rows("%[1]g,%[1]g,%[3]d", 30, 5), "", "auto"},
+		"the same time":      {rows("%g,%g,%d", 30, 1), "", "auto"},
+		"in the same unit":   {usual, "x,y\n1000,1000\n2000,1000\n2000,2000\n", "auto"},
+		"crosses itself":     {usual, "x,y\n0,0\n9,9\n9,0\n0,9\n", "auto"},
+		"set a longer bin":   {usual, "", "1e-9"},
+		"set a shorter bin":  {usual, "", "5"},
+		"needs dates":        {usual, "", "1mo"},
+		"as longitude and":   {"lon,lat,t\n" + usual, "x,y\n0,0\n2000,0\n0,2000\n", "auto"},
 	} {
 		if _, _, err := readText(t, c[0], c[1], c[2]); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)

@@ -41,7 +41,7 @@ func draftStudy(ctx context.Context, p *params) (draft.Study, error) {
 	}
 	frames := len(r.Frames)
 	nodes := min(max(15*math.Sqrt(float64(len(r.Events))), 150), 800, max(100, usualCells/float64(frames)))
-	c := choices{Nodes: 50 * int(math.Round(nodes/50)), Holdout: min(max(frames/5, 1), 8), Degrees: p.Units == "degrees", X: "x", Y: "y"}
+	c := choices{Nodes: 50 * int(math.Round(nodes/50)), Holdout: min(max(frames/5, 2), 8, frames-2), Degrees: p.Units == "degrees", X: "x", Y: "y"}
 	units := "Coordinates are taken as lengths on a plane."
 	if c.Degrees {
 		c.X, c.Y, units = "Longitude", "Latitude", "Coordinates are taken as degrees, so areas are in km²."

@@ -177,6 +177,9 @@ func fit(ctx *op.Context, p params, in inputs) (out fitOutputs, err error) {
 	if r.Diffusion.Estimate > 0.9*r.MaxDiffusion {
 		ctx.Warnf("The diffusion is near the most that this mesh can carry in one frame, so take it as a lower bound. Use a shorter bin or fewer nodes.")
 	}
+	if r.NoiseVariance.Estimate > 10 {
+		ctx.Warnf("The noise variance is %.3g, so the intensity changes over twentyfold from one frame to the next, and the maps say little away from the events. Try another bin.", r.NoiseVariance.Estimate)
+	}
 	square := d.plane.side * d.plane.side
 	unit := "squared unit of x and y"
 	if d.plane.degrees {
