@@ -178,15 +178,16 @@ func TestBusiestNodesAreKept(t *testing.T) {
 }
 
 func TestRefusalsNameTheFix(t *testing.T) {
-	crowd := generated(3000, maxNodes+50, func(row, i, j int) string { return fmt.Sprintf("%d,n%d,n%d", row, i, j) })
+	many := generated(3000, maxNodes+50, func(row, i, j int) string { return fmt.Sprintf("%d,n%d,n%d", row, i, j) })
 	for _, c := range []struct {
 		text    string
 		change  func(*params)
 		message string
 	}{
-		{crowd, nil, "above the limit of 500; set busiest"},
-		{crowd, func(p *params) { p.Bin, p.Busiest = "1", 500 }, "set a longer bin"},
+		{many, nil, "above the limit of 500; set busiest"},
+		{many, func(p *params) { p.Bin, p.Busiest = "1", 500 }, "set a longer bin"},
 		{odd, func(p *params) { p.Bin, p.Pause = "1e-9", 0 }, "set a longer bin"},
+		{generated(crowd, 1e6, func(row, i, j int) string { return fmt.Sprintf("%d,n%d,n%d", row, i, j) }), nil, "over 10,000 nodes"},
 		{odd, withBin("100"), "set a shorter bin"},
 		{odd, withBin("1mo"), "needs dates"},
 		{odd, withBin("soon"), "bin must be a positive number"},

@@ -27,10 +27,12 @@ type edgeList struct {
 }
 
 func (c *columns) list(f *tabular.File, busiest int, counts *counts) (*edgeList, error) {
+	if busiest == 0 && c.exceed(f, crowd) {
+		return nil, c.tooMany(f, "over "+draft.Count(crowd, "node"))
+	}
 	ends, names := tabular.Labels(c.from, c.to)
-	if len(names) > maxNodes && busiest == 0 {
-		return nil, f.Errorf("the columns %q and %q name %s, above the limit of %d; set busiest to keep the most active, say 200, or set from and to if these are not the nodes",
-			c.from.Name, c.to.Name, draft.Count(len(names), "node"), maxNodes)
+	if busiest == 0 && len(names) > maxNodes {
+		return nil, c.tooMany(f, draft.Count(len(names), "node"))
 	}
 	times, err := c.time.Times(c.clock)
 	if err != nil {
@@ -79,6 +81,24 @@ func (c *columns) list(f *tabular.File, busiest int, counts *counts) (*edgeList,
 		return nil, f.Errorf("the times in column %q are too far apart to be counted", c.time.Name)
 	}
 	return l, nil
+}
+
+// crowd is so many spellings that no merging of names could meet the limit.
+const crowd = 20 * maxNodes
+
+// exceed reports whether the ends are spelled in more than n ways. It stops as soon
+// as they are, which spares sorting millions of names only to refuse them.
+func (c *columns) exceed(f *tabular.File, n int) bool {
+	seen := map[string]bool{}
+	for row := 0; row < f.Len() && len(seen) <= n; row++ {
+		seen[c.from.Text(row)], seen[c.to.Text(row)] = true, true
+	}
+	return len(seen) > n
+}
+
+func (c *columns) tooMany(f *tabular.File, nodes string) error {
+	return f.Errorf("the columns %q and %q name %s, above the limit of %d; set busiest to keep the most active, say 200, or set from and to if these are not the nodes",
+		c.from.Name, c.to.Name, nodes, maxNodes)
 }
 
 // largestCount keeps every sum of counts finite.
