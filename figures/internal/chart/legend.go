@@ -3,6 +3,7 @@ package chart
 import (
 	"image/color"
 	"math"
+	"slices"
 
 	"github.com/reprise/reprise/figures/internal/scale"
 	"github.com/reprise/reprise/figures/internal/scene"
@@ -38,13 +39,17 @@ func (e Entry) draw(sampleWidth, wrap float64) *scene.Scene {
 	return s
 }
 
-func (g Guide) entries(wrap float64) []*scene.Scene {
-	sampleWidth := 9.0
-	for _, e := range g.Entries {
-		if e.Pen.Width > 0 {
-			sampleWidth = 21
+// sampleWidth is enough to show a dash pattern, if any of the guides has a line.
+func sampleWidth(guides ...Guide) float64 {
+	for _, g := range guides {
+		if slices.ContainsFunc(g.Entries, func(e Entry) bool { return e.Pen.Width > 0 }) {
+			return 21
 		}
 	}
+	return 9
+}
+
+func (g Guide) entries(sampleWidth, wrap float64) []*scene.Scene {
 	parts := make([]*scene.Scene, len(g.Entries))
 	for i, e := range g.Entries {
 		parts[i] = e.draw(sampleWidth, wrap)
@@ -62,7 +67,7 @@ func legendBeside(guides []Guide, height float64) *scene.Scene {
 			y += title.Size.Y + 4
 		}
 		columns := int(math.Ceil(float64(len(g.Entries)) * legendLine / (height + 20)))
-		list, _ := scene.Grid(g.entries(wrap), columns, scene.Pt(8, 3.6))
+		list, _ := scene.Grid(g.entries(sampleWidth(guides...), wrap), columns, scene.Pt(8, 3.6))
 		s.Place(list, scene.Pt(0, y))
 		y = s.Bounds.Max.Y + 9
 	}
@@ -77,7 +82,7 @@ func legendBelow(guides []Guide, width float64) *scene.Scene {
 	for _, g := range guides {
 		title := &scene.Scene{}
 		title.Text(labelFont.Wrap(g.Title, width), style.Ink, scene.Point{}, scene.TopLeft)
-		entries := g.entries(width - 30)
+		entries := g.entries(sampleWidth(g), width-30)
 		var line *scene.Scene
 		for columns := len(entries); columns > 0; columns-- {
 			rows := (len(entries) + columns - 1) / columns
