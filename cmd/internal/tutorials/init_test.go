@@ -87,7 +87,7 @@ func TestWrongUsageSaysWhatToDo(t *testing.T) {
 	write(t, "short.csv", "date,i,j\n03/04/2020,a,b\n04/04/2020,b,c\n05/04/2020,a,c\n")
 	for line, message := range map[string]string{
 		"init":                                  "network",
-		"init graph contacts.csv":             "network",
+		"init graph contacts.csv":               "network",
 		"init dlsn":                             "dlsn/scenarios",
 		"init dlsn/scenarios contacts.csv":      "takes no data file",
 		"init network":                          "give one data file",
