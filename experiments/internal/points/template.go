@@ -52,11 +52,15 @@ func draftStudy(ctx context.Context, p *params) (draft.Study, error) {
 	if p.Boundary != "" {
 		region = fmt.Sprintf("The region has %s with %s.", draft.Count(r.Boundary[len(r.Boundary)-1].Ring, "ring"), draft.Count(len(r.Boundary), "corner"))
 	}
+	times := fmt.Sprintf("%q", p.Time)
+	if p.Clock != "" && p.Clock != "none" {
+		times += fmt.Sprintf(" and %q", p.Clock)
+	}
 	found := slices.Concat(draft.Describe(r.file), []string{
-		fmt.Sprintf("Places are in columns %q and %q, and times in %q.", p.X, p.Y, p.Time), units, region,
+		fmt.Sprintf("Places are in columns %q and %q, and times in %s.", p.X, p.Y, times), units, region,
 		fmt.Sprintf("%s. A bin of %s gives %s.", draft.Count(len(r.Events), "event"), p.Bin, draft.Count(frames, "frame")),
 	}, r.notes, r.warnings, []string{
-		fmt.Sprintf("The mesh will have about %d nodes. Held out for the score: the last %s.", c.Nodes, draft.Count(c.Holdout, "frame")),
+		fmt.Sprintf("The mesh will have about %d nodes. Frames held out for the score, from the end: %d.", c.Nodes, c.Holdout),
 	})
 	return draft.Study{Title: "Log-Gaussian Cox process", Found: found, Rest: draft.Render(study, c)}, nil
 }
