@@ -204,9 +204,6 @@ func TestOrderingsOnExtremeGraphs(t *testing.T) {
 			if got, want := sparse.Analyze(m, order).FactorNNZ(), (m.NNZ()+len(order))/2; got != want {
 				t.Errorf("%v fills a chordal graph from %d to %d entries", ordering, want, got)
 			}
-			if parsed, err := sparse.ParseOrdering(ordering.String()); err != nil || parsed != ordering {
-				t.Errorf("%v parses as %v, %v", ordering, parsed, err)
-			}
 		}
 	}
 }

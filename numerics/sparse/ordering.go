@@ -19,20 +19,12 @@ const (
 
 var orderingNames = []string{"none", "amd", "rcm", "nd"}
 
-// String returns the name that [ParseOrdering] accepts.
+// String returns none, amd, rcm or nd.
 func (o Ordering) String() string {
 	if o < 0 || int(o) >= len(orderingNames) {
 		return fmt.Sprintf("Ordering(%d)", int(o))
 	}
 	return orderingNames[o]
-}
-
-// ParseOrdering returns the ordering called none, amd, rcm or nd.
-func ParseOrdering(name string) (Ordering, error) {
-	if i := slices.Index(orderingNames, name); i >= 0 {
-		return Ordering(i), nil
-	}
-	return 0, fmt.Errorf("unknown ordering %q: use none, amd, rcm or nd", name)
 }
 
 // Order returns the rows of the square matrix m in the order of their elimination.

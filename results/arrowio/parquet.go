@@ -29,11 +29,8 @@ func EncodeParquet(t *table.Table) ([]byte, error) {
 	return out.Bytes(), nil
 }
 
-// DecodeParquet reads a Parquet file, converting types as [Decode] does.
-func DecodeParquet(data []byte) (*table.Table, error) { return DecodeParquetWithin(data, maxCells) }
-
-// DecodeParquetWithin is like [DecodeParquet], and refuses a table of more than so
-// many cells before it reads any.
+// DecodeParquetWithin reads a Parquet file, converting types as [Decode] does. It
+// refuses a table of more than so many cells before it reads any.
 func DecodeParquetWithin(data []byte, cells int64) (t *table.Table, err error) {
 	defer recoverDamage("Parquet", &err)
 	memory := newBoundedAllocator()

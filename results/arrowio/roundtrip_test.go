@@ -46,7 +46,7 @@ func TestRoundTrips(t *testing.T) {
 		}
 		for _, decode := range []func() (*table.Table, error){
 			func() (*table.Table, error) { return arrowio.Decode(arrow) },
-			func() (*table.Table, error) { return arrowio.DecodeParquet(parquet) },
+			func() (*table.Table, error) { return arrowio.DecodeParquetWithin(parquet, 1<<20) },
 		} {
 			got, err := decode()
 			if err != nil {
