@@ -150,10 +150,12 @@ func (p *Progress) Status() Status {
 		if left == 0 && count.ran == 0 {
 			continue
 		}
-		if each := p.perTask(s); each > 0 {
-			known, typical, steps = known+left*each, typical+each, steps+1
+		// A step with nothing to go by is taken to cost what a typical step does in
+		// all. Going by the task would mislead: steps of many tasks have cheap ones.
+		if each, tasks := p.perTask(s), float64(len(s.Tasks)); each > 0 {
+			known, typical, steps = known+left*each, typical+tasks*each, steps+1
 		} else {
-			unknown += left
+			unknown += left / tasks
 		}
 	}
 	for id, l := range p.running {
