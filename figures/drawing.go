@@ -19,6 +19,8 @@ type drawing struct {
 	table   *table.Table
 	groups  *levels
 	series  []series
+	facets  []drawing // the layer in every facet, this one included
+	crowded bool      // whether its lines need a thin pen
 
 	cell      *chart.Cell
 	cellIndex int

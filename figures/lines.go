@@ -23,8 +23,14 @@ func drawLine(d *drawing) error {
 			d.addBand(s, bandOpacity)
 		}
 	}
+	if d.cellIndex == 0 { // One pen serves all the facets.
+		d.crowded = slices.ContainsFunc(d.facets, func(f drawing) bool {
+			f.sortByX()
+			return len(f.series) > 12 || slices.ContainsFunc(f.series, f.isRough)
+		})
+	}
 	width := lineWidth
-	if len(d.series) > 12 || slices.ContainsFunc(d.series, d.isRough) {
+	if d.facets[0].crowded {
 		width = thinWidth
 	}
 	d.addLines(width)

@@ -110,13 +110,16 @@ func (b *builder) drawLayer(layer placedLayer, rows [][]int, xs, ys []*coordinat
 	var groups levels
 	groups.addAll(columnOf(t, layer.Group))
 	groups.sort(b.Order)
-	for i := range b.plot.Cells {
-		d := drawing{
-			Layer: layer.Layer, at: layer.at, builder: b, table: t, groups: &groups,
+	facets := make([]drawing, len(b.plot.Cells))
+	for i := range facets {
+		facets[i] = drawing{
+			Layer: layer.Layer, at: layer.at, builder: b, table: t, groups: &groups, facets: facets,
 			cell: &b.plot.Cells[i], cellIndex: i, x: xs[i], y: ys[i],
 			series: b.looks.split(&layer.Layer, t, &groups, rows[i]),
 		}
-		if err := kinds[layer.Kind].draw(&d); err != nil {
+	}
+	for i := range facets {
+		if err := kinds[layer.Kind].draw(&facets[i]); err != nil {
 			return err
 		}
 	}

@@ -70,11 +70,15 @@ type Claim struct {
 	Paper  string `json:"paper,omitempty"`
 	claim.Result
 	Known claim.Known `json:"known,omitzero"` // for the profile that ran
+	Full  claim.Known `json:"full,omitzero"`  // for the full scale, if another profile ran
 }
 
 // NewClaim describes a judged claim.
 func NewClaim(name string, spec *claim.Spec, profile string, result claim.Result) Claim {
 	c := Claim{Name: name, Source: spec.Source, Text: spec.Text, Bound: spec.Bound(), Paper: string(spec.Paper), Result: result, Known: spec.KnownFor(profile)}
+	if profile != "" && profile != claim.FullProfile {
+		c.Full = spec.KnownFor(claim.FullProfile)
+	}
 	if c.Paper == "" && spec.Near != nil {
 		c.Paper = significant(*spec.Near, 10)
 	}

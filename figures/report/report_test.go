@@ -169,6 +169,24 @@ func TestANoteDoesNotExplainAnotherVerdict(t *testing.T) {
 	}
 }
 
+func TestASmallerScaleCitesTheFullOne(t *testing.T) {
+	spec := &claim.Spec{Below: new(0.0), Known: map[string]claim.Known{"full": {Verdict: claim.Fails, Note: "The score is biased."}}}
+	for _, c := range []struct {
+		profile string
+		verdict claim.Verdict
+		want    string
+	}{
+		{"", claim.Fails, "The score is biased."},
+		{"quick", claim.Fails, "So too at full scale: The score is biased."},
+		{"quick", claim.Holds, "At full scale the verdict is “fails”."},
+		{"quick", claim.Untested, ""},
+	} {
+		if got := NewClaim("c", spec, c.profile, claim.Result{Verdict: c.verdict}).why(); got != c.want {
+			t.Errorf("%q %s: got %q", c.profile, c.verdict, got)
+		}
+	}
+}
+
 func TestReproduction(t *testing.T) {
 	out, docs := written(t), t.TempDir()
 	stale := filepath.Join(docs, "reproduction", "old.png")

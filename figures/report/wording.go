@@ -41,6 +41,10 @@ func (c Claim) why() string {
 		return strings.TrimSpace(fmt.Sprintf("The recorded verdict is “%s”. %s", c.Known.Verdict, c.Reason))
 	case c.Verdict == claim.Untested:
 		return c.Reason
+	case c.Full.Contradicts(c.Verdict):
+		return strings.TrimSpace(fmt.Sprintf("%s At full scale the verdict is “%s”.", cmp.Or(c.Known.Note, c.Reason), c.Full.Verdict))
+	case c.Known.Note == "" && c.Full.Note != "":
+		return "So too at full scale: " + c.Full.Note
 	}
 	return cmp.Or(c.Known.Note, c.Reason)
 }
