@@ -132,36 +132,46 @@ func (f *Filter) Step(ctx context.Context, snapshot dlsn.Snapshot, upcoming ...d
 func (f *Filter) advance(ctx context.Context) (Report, error) {
 	report, substeps := Report{MinESS: math.Inf(1)}, f.options.Substeps
 	decay, deviation := f.params.Transition(1 / float64(substeps))
-	var first, last bool
+	s, err := 1, ctx.Err()
+	if err != nil {
+		return report, err
+	}
+	f.guide.aim(f, s)
 	propagate := func(_, chunk int) {
 		for b := range f.blocksOf(chunk) {
 			block, ancestors := f.block(f.spare, b), lanesOf(f.ancestors, b)
 			lanes.Gather(block, f.current.positions, ancestors)
 			f.generators[chunk].Move(block, decay, deviation)
-			f.weigh(b, first, last)
+			f.weigh(b, s == 1, s == substeps)
 		}
 	}
-	for s := 1; s <= substeps; s++ {
-		if err := ctx.Err(); err != nil {
-			return report, err
+	f.options.Pool.Rounds(f.chunks, propagate, func() bool {
+		if err = f.endSubstep(s, &report); err != nil || s == substeps {
+			return false
 		}
-		first, last = s == 1, s == substeps
+		s++
 		f.guide.aim(f, s)
-		f.options.Pool.For(f.chunks, propagate)
-		f.current, f.spare = f.spare, f.current
-		if first {
-			f.observed, f.spare = f.spare, f.observed
-		}
-		logMean, err := f.weights.Set(f.logWeights[:f.particles])
-		if err != nil {
-			return report, fmt.Errorf("sub-step %d: %w; the parameters (%+v) may be far from any that fit", s, err, f.params)
-		}
-		report.LogLikelihood += logMean
-		report.ESS = f.weights.ESS()
-		report.MinESS = min(report.MinESS, report.ESS)
-		f.resample()
+		err = ctx.Err()
+		return err == nil
+	})
+	return report, err
+}
+
+// endSubstep makes the new particles the current ones, and resamples them.
+func (f *Filter) endSubstep(s int, report *Report) error {
+	f.current, f.spare = f.spare, f.current
+	if s == 1 {
+		f.observed, f.spare = f.spare, f.observed
 	}
-	return report, nil
+	logMean, err := f.weights.Set(f.logWeights[:f.particles])
+	if err != nil {
+		return fmt.Errorf("sub-step %d: %w; the parameters (%+v) may be far from any that fit", s, err, f.params)
+	}
+	report.LogLikelihood += logMean
+	report.ESS = f.weights.ESS()
+	report.MinESS = min(report.MinESS, report.ESS)
+	f.resample()
+	return nil
 }
 
 // weigh gives the new particles of a block their weights (7), and their descent.

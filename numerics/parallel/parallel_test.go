@@ -108,3 +108,36 @@ func TestALoopDoesNotBorrowAHeldThread(t *testing.T) {
 	pool.Release()
 	meet(pool, 2)
 }
+
+func TestRoundsDoNotOverlap(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		pool, rounds := parallel.New(rapid.IntRange(1, 4).Draw(t, "threads")), rapid.IntRange(1, 6).Draw(t, "rounds")
+		calls, round, faults := make([]int, rapid.IntRange(0, 9).Draw(t, "n")), 0, 0
+		pool.Rounds(len(calls), func(_, i int) { calls[i]++ }, func() bool {
+			round++
+			for _, n := range calls {
+				if n != round {
+					faults++
+				}
+			}
+			return round < rounds
+		})
+		if round != rounds || faults > 0 {
+			t.Fatalf("after round %d of %d the calls are %v", round, rounds, calls)
+		}
+	})
+}
+
+func TestAPanicEndsTheRounds(t *testing.T) {
+	defer func() {
+		if cause := recover(); cause != "third" {
+			t.Errorf("recovered %v", cause)
+		}
+	}()
+	round := 0
+	parallel.New(3).Rounds(5, func(_, i int) {
+		if round == 2 && i == 1 {
+			panic("third")
+		}
+	}, func() bool { round++; return true })
+}

@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/reprise/reprise/pipeline/internal/opdef"
 	"github.com/reprise/reprise/pipeline/internal/suggest"
@@ -169,8 +170,9 @@ func (l *loader) open(name, dir string) (e *Experiment, err error) {
 }
 
 var (
-	sqlName  = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]{0,99}$`)
-	fileName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.-]{0,99}$`)
+	sqlName = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]{0,99}$`)
+	// With a bound on the length, this would take 10 ms to compile.
+	fileName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.-]*$`)
 )
 
 // checkName checks a name that SQL or the environment of a script will hold.
@@ -192,7 +194,7 @@ func (l *loader) read(e *Experiment) error {
 	e.Title, e.About, e.Seed = doc.Title, doc.About, doc.Seed
 	for _, section := range []tomlfile.Table{doc.Figure, doc.Claim} {
 		for i, entry := range section {
-			if !fileName.MatchString(entry.Key) {
+			if !fileName.MatchString(entry.Key) || utf8.RuneCountInString(entry.Key) > 100 {
 				return entry.Errorf("%q cannot name a figure or a claim: use letters, digits, - and _", entry.Key)
 			}
 			if slices.ContainsFunc(section[:i], func(o tomlfile.Entry) bool { return strings.EqualFold(o.Key, entry.Key) }) {
