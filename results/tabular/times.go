@@ -48,7 +48,8 @@ func (f *File) TimeColumns() (times, clock *Column) {
 	switch first := f.Columns[0]; {
 	case times == nil && dates != nil:
 		times = dates[0]
-	case times == nil && first.unnamed && first.holdsCompactDates():
+	case times == nil && first.unnamed && first.holdsCompactDates(),
+		times == nil && first.namesDates() && len(f.Columns) > 1 && (first.holdsCompactDates() || first.holdsSerialDates()):
 		times = first
 	case times == nil || (dates == nil && !times.namesDates()):
 		if clock != nil {
@@ -63,6 +64,18 @@ func (f *File) TimeColumns() (times, clock *Column) {
 	}
 	return times, clock
 }
+
+// holdsSerialDates reports whether the column has only the numbers that
+// spreadsheets give to whole days.
+func (c *Column) holdsSerialDates() bool {
+	values, err := c.Numbers()
+	return err == nil && c.Kind() == Number && !slices.ContainsFunc(values, func(x float64) bool {
+		return x < leastSerial || x >= serialLimit || x > math.Floor(x)
+	})
+}
+
+// Numbers in this range may be spreadsheet dates: those of 1927 to 2118.
+const leastSerial, serialLimit = 10000, 80000
 
 func (c *Column) namesDates() bool {
 	return strings.Contains(c.key, "date") || slices.Contains([]string{"datum", "data", "fecha"}, c.key)
@@ -205,7 +218,7 @@ func (c *Column) numericTimes(hasClock bool) (Times, error) {
 		return t, nil
 	case option == "unix":
 		seconds = func(x float64) float64 { return x }
-	case option == "excel" || (c.namesDates() && all(func(x float64) bool { return (x >= 10000 || hasClock) && x < 80000 })):
+	case option == "excel" || (c.namesDates() && all(func(x float64) bool { return (x >= leastSerial || hasClock) && x < serialLimit })):
 		if option != "excel" {
 			c.file.notef(`The numbers in column %q were read as spreadsheet dates; if they are not, set dates to "number".`, c.Name)
 		}

@@ -85,6 +85,8 @@ func TestLayoutsGiveOneResult(t *testing.T) {
 		"a remark":        file("date,A,B,remark", func(n int) string { return wide(n) + ",fine" }),
 		"returns":         file("date,A,B", func(n int) string { return fmt.Sprintf("%s,%v,%v", date(n), change(alpha, n), change(beta, n)) }),
 		"numbered":        file("obs,A,B", func(n int) string { return fmt.Sprintf("%d,%v,%v", n+1, alpha[n], beta[n]) }),
+		"serial dates":    file("Data,A,B", func(n int) string { return fmt.Sprintf("%d,%v,%v", 43831+n, alpha[n], beta[n]) }),
+		"compact dates":   file("trade_date,A,B", func(n int) string { return strings.ReplaceAll(wide(n), "-", "") }),
 		"undated":         file("A,B", func(n int) string { return fmt.Sprintf("%v,%v", alpha[n], beta[n]) }),
 		"long":            file("when,who,what", func(n int) string { return fmt.Sprintf("%s,B,%v\n%[1]s,A,%[3]v", date(n), beta[n], alpha[n]) }),
 		"long quotes": file("Date,Ticker,Open,High,Low,Close,Volume", func(n int) string {
