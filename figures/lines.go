@@ -17,17 +17,16 @@ const (
 )
 
 func drawLine(d *drawing) error {
-	d.sortByX()
+	if d.cellIndex == 0 { // One pen serves all the facets, so the first sorts and judges them all.
+		for _, f := range d.facets {
+			f.sortByX()
+			d.crowded = d.crowded || len(f.series) > 12 || slices.ContainsFunc(f.series, f.isRough)
+		}
+	}
 	if d.YMin != "" {
 		for _, s := range d.series {
 			d.addBand(s, bandOpacity)
 		}
-	}
-	if d.cellIndex == 0 { // One pen serves all the facets.
-		d.crowded = slices.ContainsFunc(d.facets, func(f drawing) bool {
-			f.sortByX()
-			return len(f.series) > 12 || slices.ContainsFunc(f.series, f.isRough)
-		})
 	}
 	width := lineWidth
 	if d.facets[0].crowded {
