@@ -8,6 +8,7 @@ linters:
     - bodyclose
     - copyloopvar
     - errorlint
+    - forbidigo
     - misspell
     - nolintlint
     - revive
@@ -20,6 +21,12 @@ linters:
         - fmt.Fprint
         - fmt.Fprintf
         - fmt.Fprintln
+    forbidigo:
+      forbid:
+        - pattern: ^rapid\.Check$
+          msg: it draws a new seed on every run; use internal/property
+        - pattern: ^testing\.AllocsPerRun$
+          msg: it counts the runtime's allocations too; use internal/allocations
     nolintlint:
       require-explanation: true
       require-specific: true

@@ -3,8 +3,6 @@ package figures
 import (
 	"bytes"
 	"errors"
-	"flag"
-	"log"
 	"maps"
 	"os"
 	"slices"
@@ -13,6 +11,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/reprise/reprise/internal/property"
 	"github.com/reprise/reprise/results/table"
 )
 
@@ -84,7 +83,7 @@ func awkwardSpec(t *rapid.T) *Spec {
 }
 
 func TestAnyDataGiveAFigureOrAClearError(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		spec, data := awkwardSpec(t), awkwardTable(t)
 		err := spec.Check()
 		if err == nil {
@@ -112,11 +111,4 @@ func checkDrawing(t *rapid.T, spec *Spec, data *table.Table) error {
 		}
 	}
 	return err
-}
-
-func TestMain(m *testing.M) {
-	if err := flag.Set("rapid.seed", "1"); err != nil { // the command line overrides it
-		log.Fatal(err)
-	}
-	m.Run()
 }

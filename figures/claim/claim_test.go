@@ -1,7 +1,6 @@
 package claim_test
 
 import (
-	"flag"
 	"fmt"
 	"log"
 	"math"
@@ -12,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/reprise/reprise/figures/claim"
+	"github.com/reprise/reprise/internal/property"
 	"github.com/reprise/reprise/results/table"
 )
 
@@ -71,7 +71,7 @@ func TestVerdicts(t *testing.T) {
 
 func TestAClaimAndItsOppositeNeverAgreeOnAFinding(t *testing.T) {
 	opposite := map[claim.Verdict]claim.Verdict{claim.Holds: claim.Fails, claim.Fails: claim.Holds, claim.Inconclusive: claim.Inconclusive}
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		bound := rapid.Float64Range(-5, 5).Draw(t, "bound")
 		row := measured(rapid.Float64Range(-5, 5).Draw(t, "value"), rapid.Float64Range(1e-9, 2).Draw(t, "se"))
 		below, errBelow := claim.Judge(&claim.Spec{Text: "a", SQL: "q", Below: &bound}, row, false)
@@ -137,11 +137,4 @@ func ExampleJudge() {
 	}
 	fmt.Printf("%s is %s. %s\n", spec.Bound(), judged.Verdict, judged.Reason)
 	// Output: below 0.024 is inconclusive. The value is within two standard errors of the bound.
-}
-
-func TestMain(m *testing.M) {
-	if err := flag.Set("rapid.seed", "1"); err != nil { // the command line overrides it
-		log.Fatal(err)
-	}
-	m.Run()
 }

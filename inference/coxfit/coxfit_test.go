@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/reprise/reprise/inference/ep"
+	"github.com/reprise/reprise/internal/property"
 	"github.com/reprise/reprise/models/lgcp"
 	"github.com/reprise/reprise/numerics/mesh"
 	"github.com/reprise/reprise/numerics/rng"
@@ -90,7 +91,7 @@ func TestValidationBeatsTheFloorsWithoutSeeingTheFuture(t *testing.T) {
 }
 
 func TestPoissonLognormalAgainstQuadrature(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		count, mean := float64(rapid.IntRange(0, 40).Draw(t, "count")), rapid.Float64Range(-4, 4).Draw(t, "mean")
 		variance := rapid.Float64Range(0.1, 9).Draw(t, "variance")
 		want := 0.0

@@ -6,6 +6,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/reprise/reprise/internal/property"
 	"github.com/reprise/reprise/numerics/sparse"
 )
 
@@ -17,7 +18,7 @@ func closeTo(t *rapid.T, what string, got, want float64) {
 }
 
 func TestEverySchemeGivesExactGaussianMeans(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		model, data := randomGaussian(t)
 		o := Options{Scheme: Scheme(rapid.IntRange(0, int(Full)).Draw(t, "scheme")), Schedule: Schedule(rapid.IntRange(0, 2).Draw(t, "schedule")), Tolerance: 1e-11}
 		r, err := Fit(t.Context(), model, o)
@@ -37,7 +38,7 @@ func TestEverySchemeGivesExactGaussianMeans(t *testing.T) {
 }
 
 func TestTwoSliceMarginalsAreExactUnderFull(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		model, data := randomGaussian(t)
 		frames, n := data.Dims()
 		r, err := Fit(t.Context(), model, Options{Scheme: Full, Tolerance: 1e-11})
@@ -80,7 +81,7 @@ func TestTwoSliceMarginalsAreExactUnderFull(t *testing.T) {
 // E[exp(z)] and E[z·exp(z)] known from the density whose h is one greater. Dividing
 // them removes the normalising constants.
 func TestTiltedMomentsObeySteinsIdentities(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		q, eta := math.Exp(rapid.Float64Range(-7, 7).Draw(t, "log q")), math.Exp(rapid.Float64Range(-20, 10).Draw(t, "log eta"))
 		h := q*rapid.Float64Range(-15, 15).Draw(t, "cavity mean") + rapid.SampledFrom([]float64{0, 0.3, 2, 1000}).Draw(t, "count")
 		var rule quadrature

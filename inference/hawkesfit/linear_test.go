@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
+	"github.com/reprise/reprise/internal/property"
 	"github.com/reprise/reprise/models/hawkes"
 	"github.com/reprise/reprise/numerics/rng"
 )
@@ -22,7 +23,7 @@ func TestLinearRecoversTheTruth(t *testing.T) {
 
 // The data are not linear, and some have fewer events than the model has parameters.
 func TestLinearIsAMaximum(t *testing.T) {
-	rapid.Check(t, func(rt *rapid.T) {
+	property.Check(t, func(rt *rapid.T) {
 		s := simulated(t, stochastic(), rapid.IntRange(1, 100).Draw(rt, "events"), rapid.Uint64().Draw(rt, "seed"))
 		m, err := Linear(t.Context(), []hawkes.Sequence{s}, 2, hawkes.PaperRates())
 		if err != nil {

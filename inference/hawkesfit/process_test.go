@@ -12,6 +12,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/reprise/reprise/inference/vsmc"
+	"github.com/reprise/reprise/internal/allocations"
+	"github.com/reprise/reprise/internal/property"
 	"github.com/reprise/reprise/models/hawkes"
 	"github.com/reprise/reprise/models/statespace"
 	"github.com/reprise/reprise/numerics/dense"
@@ -100,7 +102,7 @@ func TestGoldenBoundAndGradient(t *testing.T) {
 // The sequences have their own start and end, and the smaller softness takes
 // intensities far below what a float64 holds.
 func TestGradientAgainstDifferences(t *testing.T) {
-	rapid.Check(t, func(rt *rapid.T) {
+	property.Check(t, func(rt *rapid.T) {
 		random := rng.New(rapid.Uint64().Draw(rt, "seed"))
 		m, particles := stochastic(), rapid.IntRange(1, 5).Draw(rt, "particles")
 		s := must(m.Simulate(t.Context(), 4, 6, random))
@@ -215,12 +217,12 @@ func TestAWarmStepAllocatesNothing(t *testing.T) {
 	for range 6 {
 		must(trainer.Step())
 	}
-	if n := testing.AllocsPerRun(1, func() {
+	if lines := allocations.Of(func() {
 		for range 30 {
 			must(trainer.Step())
 		}
-	}); n > 0 {
-		t.Errorf("%v allocations in thirty steps", n)
+	}); len(lines) > 0 {
+		t.Errorf("thirty steps allocate at %v", lines)
 	}
 }
 

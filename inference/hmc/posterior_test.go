@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
+	"github.com/reprise/reprise/internal/property"
 	"github.com/reprise/reprise/models/dlsn"
 	"github.com/reprise/reprise/numerics/rng"
 )
@@ -129,7 +130,7 @@ func plainLogDensity(e *ensemble, network dlsn.Network, path []float64) (prior, 
 }
 
 func TestGradientAndPriorMatchFiniteDifferences(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		e, network := randomEnsemble(t)
 		path := e.chains[0].path
 		current, anchor := e.split(path)
@@ -153,7 +154,7 @@ func TestGradientAndPriorMatchFiniteDifferences(t *testing.T) {
 }
 
 func TestMomentumAndVelocityShareOneMassMatrix(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		e, _ := randomEnsemble(t)
 		size := len(e.window) * e.width
 		momentum, velocity := make([]float64, size), make([]float64, size)
@@ -166,7 +167,7 @@ func TestMomentumAndVelocityShareOneMassMatrix(t *testing.T) {
 }
 
 func TestRealignKeepsTheLikelihood(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		e, network := randomEnsemble(t)
 		c := e.chains[0]
 		_, before := plainLogDensity(e, network, c.path)

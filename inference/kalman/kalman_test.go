@@ -14,6 +14,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/reprise/reprise/inference/kalman"
+	"github.com/reprise/reprise/internal/property"
 	"github.com/reprise/reprise/models/lgssm"
 	"github.com/reprise/reprise/numerics/rng"
 )
@@ -82,7 +83,7 @@ func TestMatchesStatsmodels(t *testing.T) {
 
 // For a stationary scalar state, the observed elements are jointly normal with a known covariance.
 func TestMissingElementsAreMarginalised(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		a, loadings := rapid.Float64Range(-0.9, 0.9).Draw(t, "a"), []float64{1, -0.5}
 		system := lgssm.Standard(mat.NewDense(1, 1, []float64{a}), mat.NewDense(2, 1, loadings))
 		system.InitialCov = lgssm.Isotropic(1, 1/(1-a*a))

@@ -12,6 +12,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/reprise/reprise/inference/smc"
+	"github.com/reprise/reprise/internal/allocations"
+	"github.com/reprise/reprise/internal/property"
 	"github.com/reprise/reprise/numerics/rng"
 )
 
@@ -28,7 +30,7 @@ func Example() {
 }
 
 func TestWeightsAndResampling(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		logWeights := rapid.SliceOfN(rapid.OneOf(rapid.Float64Range(-5, 5), rapid.Float64Range(-900, 900), rapid.Just(math.Inf(-1))), 0, 40).Draw(t, "weights")
 		logWeights = slices.Insert(logWeights, rapid.IntRange(0, len(logWeights)).Draw(t, "alive"), 0)
 		w := smc.NewWeights(len(logWeights))
@@ -84,8 +86,8 @@ func TestResamplingIsUnbiased(t *testing.T) {
 		if p := (distuv.ChiSquared{K: float64(len(want) - 1)}).Survival(statistic); p < 1e-4 {
 			t.Errorf("%s: counts %v have p = %g", name, copies, p)
 		}
-		if allocations := testing.AllocsPerRun(10, func() { resample(ancestors, random) }); allocations > 0 {
-			t.Errorf("%s allocates", name)
+		if lines := allocations.Of(func() { resample(ancestors, random) }); len(lines) > 0 {
+			t.Errorf("%s allocates at %v", name, lines)
 		}
 	}
 }

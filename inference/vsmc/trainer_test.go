@@ -10,6 +10,7 @@ import (
 
 	"github.com/reprise/reprise/inference/kalman"
 	"github.com/reprise/reprise/inference/vsmc"
+	"github.com/reprise/reprise/internal/allocations"
 	"github.com/reprise/reprise/models/lgssm"
 	"github.com/reprise/reprise/models/statespace"
 	"github.com/reprise/reprise/models/stochvol"
@@ -204,13 +205,12 @@ func TestWarmStepsDoNotAllocate(t *testing.T) {
 	} {
 		for _, options := range []vsmc.Options{{Sampler: vsmc.Sampler{Particles: 10}}, {Sampler: vsmc.Sampler{Particles: 10, ResampleBelow: 0.5}, Stretch: 3}} {
 			trainer := must(vsmc.NewTrainer(model, options, rng.New(1)))
-			// One run of many steps, so that a rare allocation is not averaged away. The first run warms up.
-			if allocations := testing.AllocsPerRun(1, func() {
+			if lines := allocations.Of(func() {
 				for range 300 {
 					must(trainer.Step())
 				}
-			}); allocations > 0 {
-				t.Errorf("%s, %+v: %v allocations", name, options, allocations)
+			}); len(lines) > 0 {
+				t.Errorf("%s, %+v: allocations at %v", name, options, lines)
 			}
 		}
 	}

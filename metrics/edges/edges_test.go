@@ -8,11 +8,12 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 	"pgregory.net/rapid"
 
+	"github.com/reprise/reprise/internal/property"
 	"github.com/reprise/reprise/metrics/edges"
 )
 
 func TestAUCCountsConcordantPairs(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		present := rapid.SliceOfN(rapid.Bool(), 0, 60).Draw(t, "present")
 		scores := rapid.SliceOfN(rapid.SampledFrom([]float64{0, 0.1, 0.2, 0.5, 1}), len(present), len(present)).Draw(t, "scores")
 		concordant, pairs := 0.0, 0.0

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 	"pgregory.net/rapid"
 
+	"github.com/reprise/reprise/internal/property"
 	"github.com/reprise/reprise/models/dlsn"
 	"github.com/reprise/reprise/numerics/rng"
 )
@@ -41,7 +42,7 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 }
 
 func TestPairIndexInvertsPairs(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		nodes, count := rapid.IntRange(0, 40).Draw(t, "nodes"), 0
 		for k, pair := range dlsn.Pairs(nodes) {
 			if k != count || dlsn.PairIndex(nodes, pair.I, pair.J) != k || dlsn.PairIndex(nodes, pair.J, pair.I) != k {

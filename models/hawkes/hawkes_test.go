@@ -9,6 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/reprise/reprise/internal/property"
 	"github.com/reprise/reprise/numerics/rng"
 )
 
@@ -82,7 +83,7 @@ func TestLinearLikelihoodAgainstTheDoubleSum(t *testing.T) {
 func TestQuadratureOfAUnitKernel(t *testing.T) {
 	q := must(NewQuadrature(50, 1e-6))
 	times, weights := make([]float64, 50), make([]float64, 50)
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		length := math.Exp(rapid.Float64Range(-16, math.Log(30)).Draw(t, "log length"))
 		rate := rapid.SampledFrom(PaperRates()).Draw(t, "rate")
 		q.Place(times, weights, length)

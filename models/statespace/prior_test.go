@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 	"pgregory.net/rapid"
 
+	"github.com/reprise/reprise/internal/property"
 	"github.com/reprise/reprise/models/statespace"
 	"github.com/reprise/reprise/numerics/autodiff"
 )
@@ -34,7 +35,7 @@ func TestPriorsIncludeTheirJacobians(t *testing.T) {
 		{statespace.InverseGamma{Shape: 2, Scale: 0.3}, statespace.Positive, distuv.InverseGamma{Alpha: 2, Beta: 0.3}},
 		{statespace.Uniform{}, statespace.Unit, distuv.Uniform{Min: 0, Max: 1}},
 	}
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		u := rapid.Float64Range(-5, 5).Draw(t, "u")
 		for _, c := range cases {
 			want := func(u float64) float64 {

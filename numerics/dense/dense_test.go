@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"pgregory.net/rapid"
 
+	"github.com/reprise/reprise/internal/property"
 	"github.com/reprise/reprise/numerics/dense"
 )
 
@@ -75,7 +76,7 @@ func checkProducts(t rapid.TB, rows, cols, depth int, beta float64) {
 }
 
 func TestProductsMatchGonum(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		size := rapid.IntRange(0, 40)
 		checkProducts(t, size.Draw(t, "rows"), size.Draw(t, "cols"), size.Draw(t, "depth"),
 			rapid.SampledFrom([]float64{0, 1, -2}).Draw(t, "beta"))
@@ -134,7 +135,7 @@ func TestCholeskyNamesTheFailingColumn(t *testing.T) {
 }
 
 func TestTranspose(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		rows, cols := rapid.IntRange(1, 20).Draw(t, "rows"), rapid.IntRange(1, 140).Draw(t, "cols")
 		r := rand.New(rand.NewPCG(7, 8))
 		src, got := random(r, rows, cols), random(r, cols, rows)

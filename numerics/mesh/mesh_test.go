@@ -12,11 +12,13 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/reprise/reprise/internal/property"
 )
 
 func TestMain(m *testing.M) {
-	for name, value := range map[string]string{"rapid.seed": "1", "rapid.checks": "40", "rapid.nofailfile": "true"} {
-		if err := flag.Set(name, value); err != nil {
+	if _, given := os.LookupEnv("RAPID_CHECKS"); !given {
+		if err := flag.Set("rapid.checks", "40"); err != nil { // meshing is slow
 			panic(err)
 		}
 	}
@@ -128,7 +130,7 @@ func star(t *rapid.T, centre Point, radius float64) []Point {
 }
 
 func TestRandomPolygons(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		scale := math.Pow(10, float64(rapid.IntRange(-3, 6).Draw(t, "scale")))
 		rings := [][]Point{star(t, Point{}, scale), star(t, Point{}, 0.4*scale), star(t, Point{2 * scale, 0}, 0.7*scale)}
 		want := ringArea(rings[0]) - ringArea(rings[1]) + ringArea(rings[2])

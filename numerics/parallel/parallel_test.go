@@ -10,6 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/reprise/reprise/internal/property"
 	"github.com/reprise/reprise/numerics/parallel"
 )
 
@@ -31,7 +32,7 @@ func Example() {
 }
 
 func TestEachIndexRunsOnceWithinTheBudget(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		threads, limit := rapid.IntRange(0, 5).Draw(t, "threads"), rapid.IntRange(0, 5).Draw(t, "limit")
 		outer, inner := rapid.IntRange(0, 20).Draw(t, "outer"), rapid.IntRange(1, 5).Draw(t, "inner")
 		pool := parallel.New(threads).Limit(limit)
@@ -110,7 +111,7 @@ func TestALoopDoesNotBorrowAHeldThread(t *testing.T) {
 }
 
 func TestRoundsDoNotOverlap(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		pool, rounds := parallel.New(rapid.IntRange(1, 4).Draw(t, "threads")), rapid.IntRange(1, 6).Draw(t, "rounds")
 		calls, round, faults := make([]int, rapid.IntRange(0, 9).Draw(t, "n")), 0, 0
 		pool.Rounds(len(calls), func(_, i int) { calls[i]++ }, func() bool {

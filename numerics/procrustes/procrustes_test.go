@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
+	"github.com/reprise/reprise/internal/property"
 	"github.com/reprise/reprise/numerics/procrustes"
 )
 
@@ -41,7 +42,7 @@ func moved(r *rand.Rand, points []float64, dim int, motion procrustes.Motion) []
 }
 
 func TestAlignUndoesAMotion(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		r := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
 		dim := rapid.IntRange(1, 4).Draw(t, "dim")
 		motion := procrustes.Motion(rapid.IntRange(0, 1).Draw(t, "motion"))

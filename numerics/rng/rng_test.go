@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 	"pgregory.net/rapid"
+
+	"github.com/reprise/reprise/internal/property"
 )
 
 func TestStreamIsXoshiro(t *testing.T) {
@@ -22,7 +24,7 @@ func TestStreamIsXoshiro(t *testing.T) {
 }
 
 func TestSplitDependsOnSeedAndLabelAlone(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		seed, label := rapid.Uint64().Draw(t, "seed"), rapid.Uint64().Draw(t, "label")
 		used := New(seed)
 		first := used.Uint64()

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
+	"github.com/reprise/reprise/internal/property"
 	"github.com/reprise/reprise/numerics/dense"
 	"github.com/reprise/reprise/numerics/sparse"
 )
@@ -102,7 +103,7 @@ func checkAgainstGonum(t rapid.TB, m *sparse.Matrix, ordering sparse.Ordering) {
 }
 
 func TestFactorMatchesGonum(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		checkAgainstGonum(t, randomDefinite(t), rapid.SampledFrom(orderings).Draw(t, "ordering"))
 	})
 	wide := sparse.Mul(grid(20), grid(20))
@@ -148,7 +149,7 @@ func TestCholeskyRejectsBadMatrices(t *testing.T) {
 }
 
 func TestFactorPatternIsThatOfTheDenseFactor(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		m := randomDefinite(t)
 		order := rapid.SampledFrom(orderings).Draw(t, "ordering").Order(m)
 		n := len(order)
@@ -209,7 +210,7 @@ func TestOrderingsOnExtremeGraphs(t *testing.T) {
 }
 
 func TestProductsMatchGonum(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		random := func(rows, cols int) (*sparse.Matrix, *mat.Dense) {
 			b, d := sparse.NewBuilder(rows, cols), mat.NewDense(rows, cols, nil)
 			for range rapid.IntRange(0, 30).Draw(t, "entries") {

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/graph/topo"
 	"pgregory.net/rapid"
 
+	"github.com/reprise/reprise/internal/property"
 	"github.com/reprise/reprise/numerics/sparse"
 )
 
@@ -29,7 +30,7 @@ func negated(upper, m *sparse.Matrix) *simple.WeightedUndirectedGraph {
 }
 
 func TestProjectUndoesSelectedInverse(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		m := randomDefinite(t)
 		c := sparse.Complete(m, rapid.SampledFrom(orderings).Draw(t, "ordering").Order(m))
 		f, want := c.NewFactor(), c.Pack(m)
@@ -81,7 +82,7 @@ func TestCliquesAreMaximalAndFormATree(t *testing.T) {
 }
 
 func TestMaximumSpanningTree(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		m := randomDefinite(t)
 		forest, got := simple.NewWeightedUndirectedGraph(0, math.Inf(1)), 0.0
 		want, edges := -path.Kruskal(forest, negated(m, m)), 0

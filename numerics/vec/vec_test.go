@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/reprise/reprise/internal/property"
 )
 
 type kernel = func(dst, x, y []float64)
@@ -59,7 +61,7 @@ func ramp(n int, from float64) []float64 {
 }
 
 func TestReductions(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		n := rapid.IntRange(0, 100).Draw(t, "n")
 		integers := rapid.SliceOfN(rapid.Map(rapid.IntRange(-1000, 10), func(i int) float64 { return float64(i) }), n+3, n+3)
 		x, y := integers.Draw(t, "x")[:n], integers.Draw(t, "y")[:n]

@@ -7,6 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/reprise/reprise/internal/property"
 	"github.com/reprise/reprise/results/arrowio"
 	"github.com/reprise/reprise/results/table"
 )
@@ -34,7 +35,7 @@ func drawTable(t *rapid.T) *table.Table {
 }
 
 func TestRoundTrips(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		want := drawTable(t)
 		arrow, err := arrowio.Encode(want)
 		if err != nil {

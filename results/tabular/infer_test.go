@@ -10,6 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/reprise/reprise/internal/property"
 	"github.com/reprise/reprise/results/table"
 	"github.com/reprise/reprise/results/tabular"
 )
@@ -65,7 +66,7 @@ func TestReadTable(t *testing.T) {
 
 func TestReadTableReadsBackWhatWasWritten(t *testing.T) {
 	folder := t.TempDir()
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		rows := rapid.IntRange(1, 8).Draw(t, "rows")
 		written := &table.Table{Columns: []table.Column{
 			{Name: "s", Kind: table.Text, Texts: rapid.SliceOfN(rapid.StringMatching(`[#%"é]?[a-c ;,|"\t\n]{0,5}z`), rows, rows).Draw(t, "s")},

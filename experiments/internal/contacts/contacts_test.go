@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/reprise/reprise/experiments/internal/dlsn/tables"
+	"github.com/reprise/reprise/internal/property"
 	"github.com/reprise/reprise/models/dlsn"
 	"github.com/reprise/reprise/numerics/rng"
 	"github.com/reprise/reprise/pipeline/op"
@@ -155,7 +156,7 @@ func TestBinsSuitTheData(t *testing.T) {
 func TestOrderAndDirectionOfRowsDoNotMatter(t *testing.T) {
 	lines := strings.Fields(generated(60, 6, func(row, i, j int) string { return fmt.Sprintf("%d,%d,%d,0.%d", row/6, i, j, row) }))
 	want, _ := mustRead(t, "t,i,j,w\n"+strings.Join(lines, "\n"), nil)
-	rapid.Check(t, func(r *rapid.T) {
+	property.Check(t, func(r *rapid.T) {
 		text := "t,i,j,w\n"
 		for _, line := range rapid.Permutation(lines).Draw(r, "lines") {
 			cells := strings.Split(line, ",")

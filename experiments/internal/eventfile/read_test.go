@@ -14,6 +14,7 @@ import (
 	"github.com/BurntSushi/toml"
 	"pgregory.net/rapid"
 
+	"github.com/reprise/reprise/internal/property"
 	"github.com/reprise/reprise/numerics/rng"
 	"github.com/reprise/reprise/pipeline/op"
 	"github.com/reprise/reprise/results/tabular"
@@ -104,7 +105,7 @@ func TestRefusals(t *testing.T) {
 }
 
 func TestTiesStayInTheirTickWhateverTheOrderOfRows(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		var rows []string
 		ticks := rapid.SliceOfN(rapid.IntRange(0, 20), 2, 60).Draw(t, "ticks")
 		ticks = append(ticks, 0, 1)

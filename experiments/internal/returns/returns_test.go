@@ -14,6 +14,7 @@ import (
 	"github.com/BurntSushi/toml"
 	"pgregory.net/rapid"
 
+	"github.com/reprise/reprise/internal/property"
 	"github.com/reprise/reprise/numerics/rng"
 	"github.com/reprise/reprise/pipeline/op"
 )
@@ -112,7 +113,7 @@ func TestTheOrderOfRowsDoesNotMatter(t *testing.T) {
 	if err != nil || len(want.Series) != 2 {
 		t.Fatal(want, err)
 	}
-	rapid.Check(t, func(rt *rapid.T) {
+	property.Check(t, func(rt *rapid.T) {
 		got, err := readText(t, "date,permno,prc\n"+strings.Join(rapid.Permutation(rows).Draw(rt, "rows"), "\n"), nil)
 		if err != nil || !reflect.DeepEqual(got.Returns, want.Returns) {
 			rt.Fatalf("other returns, or %v", err)

@@ -1,15 +1,15 @@
 package markup
 
 import (
-	"flag"
 	"html"
-	"log"
 	"math"
 	"regexp"
 	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/reprise/reprise/internal/property"
 )
 
 func TestLabels(t *testing.T) {
@@ -54,7 +54,7 @@ func inFormula(t *rapid.T) string {
 }
 
 func TestHTMLAndMarkdownHoldOnlyTheirOwnTags(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		label := inFormula(t)
 		page, cell := HTML(label), Markdown(label)
 		if strings.ContainsAny(ownTag.ReplaceAllString(page, ""), `<>"`) || strings.ContainsAny(ownTag.ReplaceAllString(cell, ""), "<>|\n") {
@@ -68,18 +68,11 @@ func TestHTMLAndMarkdownHoldOnlyTheirOwnTags(t *testing.T) {
 
 func TestLaTeXHoldsOnlyItsOwnCommands(t *testing.T) {
 	own := regexp.MustCompile(`\\(?:textbackslash|textasciicircum|textasciitilde|mbox|mathrm|mathbf|alpha|hat|[{}$&#%_,|])`)
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		label := inFormula(t)
 		rest := own.ReplaceAllString(LaTeX(label), "")
 		if strings.ContainsAny(rest, "\\%&#~\n") || strings.Contains(rest, "^^") || strings.Count(rest, "{") != strings.Count(rest, "}") || strings.Count(rest, "$")%2 != 0 {
 			t.Fatalf("%q gives %q", label, LaTeX(label))
 		}
 	})
-}
-
-func TestMain(m *testing.M) {
-	if err := flag.Set("rapid.seed", "1"); err != nil { // the command line overrides it
-		log.Fatal(err)
-	}
-	m.Run()
 }

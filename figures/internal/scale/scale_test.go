@@ -1,14 +1,14 @@
 package scale
 
 import (
-	"flag"
-	"log"
 	"math"
 	"strconv"
 	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/reprise/reprise/internal/property"
 )
 
 func room(label string) float64 { return 6 + 4*float64(len([]rune(label))) }
@@ -41,7 +41,7 @@ func TestTicks(t *testing.T) {
 }
 
 func TestAxisHoldsItsDataAndLabelsTellTheTruth(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		a := Axis{Log: rapid.Bool().Draw(t, "log")}
 		values := rapid.SliceOfN(rapid.Float64Range(1e-3, 1e5), 1, 4).Draw(t, "values")
 		a.Include(values...)
@@ -66,11 +66,4 @@ func TestAxisHoldsItsDataAndLabelsTellTheTruth(t *testing.T) {
 			t.Fatalf("there are %d labels from %v to %v", labelled, a.Min, a.Max)
 		}
 	})
-}
-
-func TestMain(m *testing.M) {
-	if err := flag.Set("rapid.seed", "1"); err != nil { // the command line overrides it
-		log.Fatal(err)
-	}
-	m.Run()
 }

@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/reprise/reprise/internal/property"
 )
 
 // random returns a view with a margin, so that a stray write shows.
@@ -47,7 +49,7 @@ func upper(v View, rows int) []float64 {
 }
 
 func TestKernelsAgreeOnProducts(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		mode := Mode(rapid.IntRange(0, 7).Draw(t, "mode"))
 		rows, depth := rapid.IntRange(1, 35).Draw(t, "rows"), rapid.SampledFrom([]int{1, 3, 17, 70, 300}).Draw(t, "depth")
 		cols := rapid.IntRange(1, 50).Draw(t, "cols") + rapid.SampledFrom([]int{0, 220}).Draw(t, "more")
@@ -65,7 +67,7 @@ func TestKernelsAgreeOnProducts(t *testing.T) {
 }
 
 func TestKernelsAgreeOnFactorsAndInverses(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		n := rapid.IntRange(1, 150).Draw(t, "n")
 		compareKernels(t, func(r *rand.Rand) []float64 {
 			u, z := random(r, n, n), random(r, n, n)
@@ -82,7 +84,7 @@ func TestKernelsAgreeOnFactorsAndInverses(t *testing.T) {
 }
 
 func TestKernelsAgreeOnEmbeddings(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		size := rapid.IntRange(1, 60).Draw(t, "size")
 		n, rows := rapid.IntRange(1, size).Draw(t, "n"), rapid.IntRange(1, size).Draw(t, "rows")
 		compareKernels(t, func(r *rand.Rand) []float64 {

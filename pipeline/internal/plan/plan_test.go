@@ -13,6 +13,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/reprise/reprise/internal/property"
 	"github.com/reprise/reprise/pipeline/dataset"
 	"github.com/reprise/reprise/pipeline/internal/plan"
 	"github.com/reprise/reprise/pipeline/op"
@@ -242,7 +243,7 @@ func seeds(p *plan.Plan) map[string]uint64 {
 
 func TestGrowingASweepKeepsEverySeed(t *testing.T) {
 	list := func(values []int) string { return strings.Join(strings.Fields(fmt.Sprint(values)), ",") }
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		values := rapid.SliceOfNDistinct(rapid.IntRange(1, 12), 1, 5, rapid.ID).Draw(t, "values")
 		replicates := rapid.IntRange(1, 3).Draw(t, "replicates")
 		small := seeds(mustLoad(t, fmt.Sprintf(`

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 	"pgregory.net/rapid"
 
+	"github.com/reprise/reprise/internal/property"
 	"github.com/reprise/reprise/models/dlsn"
 	"github.com/reprise/reprise/numerics/cpu"
 	"github.com/reprise/reprise/numerics/rng"
@@ -38,7 +39,7 @@ func particle(block []Vector, coordinates, lane int, scale float64) (positions [
 
 func TestPairKernelsMatchFloat64(t *testing.T) {
 	onBothPaths(t, func(t *testing.T) {
-		rapid.Check(t, func(t *rapid.T) {
+		property.Check(t, func(t *rapid.T) {
 			model := dlsn.Model{
 				Dim: rapid.IntRange(1, 4).Draw(t, "dim"), Link: dlsn.Link(rapid.IntRange(0, 1).Draw(t, "link")),
 				Edges: dlsn.Edges(rapid.IntRange(0, 1).Draw(t, "edges")),
@@ -147,7 +148,7 @@ func TestGather(t *testing.T) {
 	onBothPaths(t, func(t *testing.T) {
 		const rows, blocks = 6, 9
 		cloud := randomBlock(rows*blocks, 1, 2)
-		rapid.Check(t, func(t *rapid.T) {
+		property.Check(t, func(t *rapid.T) {
 			ancestors := rapid.SliceOfN(rapid.IntRange(0, blocks*Width-1), Width, Width).Draw(t, "ancestors")
 			slices.Sort(ancestors)
 			block := make([]Vector, rows)

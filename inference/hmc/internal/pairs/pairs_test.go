@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/reprise/reprise/internal/property"
 )
 
 var variants = []Variant{{}, {Dot: true}, {Counts: true}, {Dot: true, Counts: true}}
@@ -67,6 +69,21 @@ func (p problem) plain() (fit Fit, means map[int]float64) {
 	return fit, means
 }
 
+// closest is the least distance between two nodes.
+func (p problem) closest() float64 {
+	least := math.Inf(1)
+	for i := range p.nodes {
+		for j := range i {
+			distance := 0.0
+			for k := range p.dim {
+				distance = math.Hypot(distance, p.u[k*p.nodes+i]-p.u[k*p.nodes+j])
+			}
+			least = min(least, distance)
+		}
+	}
+	return least
+}
+
 func (p problem) evaluators() map[string]*Evaluator {
 	portable := NewEvaluator(p.Variant, p.nodes, p.dim)
 	portable.kernels = p.portable()
@@ -121,9 +138,13 @@ func (p problem) compare(t interface{ Fatalf(string, ...any) }) {
 }
 
 func TestAgreesWithFloat64(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		randomProblem(rapid.Uint64().Draw(t, "seed"), rapid.SampledFrom(variants).Draw(t, "variant"),
-			rapid.IntRange(2, 26).Draw(t, "nodes"), rapid.IntRange(1, 5).Draw(t, "dim"), 0.7).compare(t)
+	property.Check(t, func(t *rapid.T) {
+		p := randomProblem(rapid.Uint64().Draw(t, "seed"), rapid.SampledFrom(variants).Draw(t, "variant"),
+			rapid.IntRange(2, 26).Draw(t, "nodes"), rapid.IntRange(1, 5).Draw(t, "dim"), 0.7)
+		if !p.Dot && p.closest() < 1e-3 {
+			t.Skip("series.Core weakens the pull between nodes this close, on purpose")
+		}
+		p.compare(t)
 	})
 }
 

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"pgregory.net/rapid"
+
+	"github.com/reprise/reprise/internal/property"
 )
 
 func TestNumber(t *testing.T) {
@@ -54,7 +56,7 @@ func TestMomentSpellings(t *testing.T) {
 }
 
 func TestMomentAgreesWithPackageTime(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	property.Check(t, func(t *rapid.T) {
 		zone := time.FixedZone("", 900*rapid.IntRange(-48, 56).Draw(t, "zone"))
 		want := time.Unix(rapid.Int64Range(-1e10, 1e10).Draw(t, "seconds"), rapid.Int64Range(0, 1e9-1).Draw(t, "nanos")).In(zone)
 		text := want.Format(rapid.SampledFrom([]string{time.RFC3339Nano, "Jan 2, 2006 3:04:05.999999999 PM -0700", "02/01/2006 15:04:05.000000000-07:00"}).Draw(t, "layout"))
