@@ -49,7 +49,7 @@ func (p problem) plain() (fit Fit, means map[int]float64) {
 				a, b := p.u[k*p.nodes+i], p.u[k*p.nodes+j]
 				dot, square = dot+a*b, square+(a-b)*(a-b)
 			}
-			x := -math.Sqrt(square)
+			x := -math.Sqrt(square + 1e-12) // softened, so that coincident nodes have a gradient
 			if p.Dot {
 				x = dot
 			}
@@ -69,21 +69,6 @@ func (p problem) plain() (fit Fit, means map[int]float64) {
 	return fit, means
 }
 
-// closest is the least distance between two nodes.
-func (p problem) closest() float64 {
-	least := math.Inf(1)
-	for i := range p.nodes {
-		for j := range i {
-			distance := 0.0
-			for k := range p.dim {
-				distance = math.Hypot(distance, p.u[k*p.nodes+i]-p.u[k*p.nodes+j])
-			}
-			least = min(least, distance)
-		}
-	}
-	return least
-}
-
 func (p problem) evaluators() map[string]*Evaluator {
 	portable := NewEvaluator(p.Variant, p.nodes, p.dim)
 	portable.kernels = p.portable()
@@ -96,7 +81,7 @@ func (p problem) compare(t interface{ Fatalf(string, ...any) }) {
 	want, means := p.plain()
 	slopes := map[int]float64{}
 	for k := 0; k < len(p.u); k += 1 + len(p.u)/12 {
-		const h = 1e-6
+		const h = 1e-8 // well below the softening
 		x := p.u[k]
 		p.u[k] = x + h
 		up, _ := p.plain()
@@ -139,12 +124,8 @@ func (p problem) compare(t interface{ Fatalf(string, ...any) }) {
 
 func TestAgreesWithFloat64(t *testing.T) {
 	property.Check(t, func(t *rapid.T) {
-		p := randomProblem(rapid.Uint64().Draw(t, "seed"), rapid.SampledFrom(variants).Draw(t, "variant"),
-			rapid.IntRange(2, 26).Draw(t, "nodes"), rapid.IntRange(1, 5).Draw(t, "dim"), 0.7)
-		if !p.Dot && p.closest() < 1e-3 {
-			t.Skip("series.Core weakens the pull between nodes this close, on purpose")
-		}
-		p.compare(t)
+		randomProblem(rapid.Uint64().Draw(t, "seed"), rapid.SampledFrom(variants).Draw(t, "variant"),
+			rapid.IntRange(2, 26).Draw(t, "nodes"), rapid.IntRange(1, 5).Draw(t, "dim"), 0.7).compare(t)
 	})
 }
 
@@ -157,6 +138,16 @@ func TestSeveralBatches(t *testing.T) {
 func TestExtremePredictorsOfBinaryEdges(t *testing.T) {
 	randomProblem(2, Variant{}, 20, 2, 60).compare(t)
 	randomProblem(3, Variant{Dot: true}, 20, 2, 9).compare(t)
+}
+
+func TestNearlyCoincidentNodes(t *testing.T) {
+	for _, gap := range []float64{1e-7, 1e-6, 3e-6, 1e-4} {
+		for _, v := range variants {
+			p := randomProblem(5, v, 10, 1, 0.7)
+			p.u[0], p.u[1], p.y[Index(1, 0)] = 0, gap, 1
+			p.compare(t)
+		}
+	}
 }
 
 func TestCoincidentNodesHaveNoPull(t *testing.T) {
